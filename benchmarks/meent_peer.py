@@ -10,7 +10,7 @@ import meent
 import numpy as np
 from meent.on_numpy.emsolver.convolution_matrix import to_conv_mat_raster_continuous
 
-from sheetwave.materials.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.optics.problem import Layer, Problem, Sheet
 from sheetwave.values import ComplexArray, FloatArray, at_point
 

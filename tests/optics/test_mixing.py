@@ -18,7 +18,7 @@ from optics.studies import (
     stripe,
     study,
 )
-from sheetwave.materials.constants import BOLTZMANN, CHARGE, LIGHT_SPEED, PLANCK
+from sheetwave.constants import BOLTZMANN, CHARGE, LIGHT_SPEED, PLANCK
 from sheetwave.optics.fields import sheet_fields
 
 

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 from sheetwave.errors import InputError
 from sheetwave.study import Study, load_study
 from sheetwave.study.bundled import bundled_studies, template_root
-from sheetwave.study.json_schema import study_schema
-from sheetwave.study.units import value_in
-from sheetwave.study.yaml_reader import read_yaml
+from sheetwave.study.schema.json_schema import study_schema
+from sheetwave.units import value_in
 from sheetwave.values import at_point
+from sheetwave.yaml_reader import read_yaml
 from study.study_samples import STUDY, first_problem, flat_study, refusal, write_study
 
 

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from sheetwave.study import load_study
-from sheetwave.study.json_schema import study_schema
+from sheetwave.study.schema.json_schema import study_schema
 
 ROOT = Path(__file__).parents[2]
 MANUAL = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("study.md", "materials.md"))

@@ -15,7 +15,7 @@ from snakemake.settings.types import DeploymentMethod
 
 RESULTS = Path("results")
 PYTHON = shlex.join([sys.executable, "-P"])
-SHEETWAVE = f"{PYTHON} -m sheetwave"
+sheetwave = f"{PYTHON} -m sheetwave"
 # The environment that envs/environment.yaml creates, and only with `--sdm conda`: Snakemake calls
 # conda for any name that it is given, installed or not.
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
@@ -93,9 +93,9 @@ def solve_command(wildcards, input, threads, resources):
     path = store(wildcards.study)
     run = shlex.join(["run", input.study, "--out", path, "--replace", *where])
     if "rerun" not in workflow.dag_settings.targets:
-        return f"{SHEETWAVE} {run}"
+        return f"{sheetwave} {run}"
     rerun = shlex.join(["rerun", path, *where, *map(str, config.get("rerun_arguments") or [])])
-    return f"{SHEETWAVE} {run} || {{ [ $? = 1 ] && {SHEETWAVE} {rerun}; }}"
+    return f"{sheetwave} {run} || {{ [ $? = 1 ] && {sheetwave} {rerun}; }}"
 
 
 def picture_setting(study, key, default):

@@ -45,7 +45,7 @@ rule verify:
     conda:
         CONDA_ENVIRONMENT
     params:
-        sheetwave=SHEETWAVE,
+        sheetwave=sheetwave,
         store=lambda wildcards: store(wildcards.study),
     shell:
         "{params.sheetwave} status {params.store:q} 2>&1 | tee {log:q}"
@@ -64,7 +64,7 @@ rule draw:
     conda:
         CONDA_ENVIRONMENT
     params:
-        sheetwave=SHEETWAVE,
+        sheetwave=sheetwave,
         store=lambda wildcards: store(wildcards.study),
         options=plot_options,
         caption=lambda wildcards: picture_setting(wildcards.study, "caption", wildcards.study),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sheetwave.materials.constants import BOLTZMANN, CHARGE, HBAR, LIGHT_SPEED, PLANCK
+from sheetwave.constants import BOLTZMANN, CHARGE, HBAR, LIGHT_SPEED, PLANCK
 from sheetwave.materials.nonlinear import ISOTROPIC, pattern_tensor
 from sheetwave.values import ComplexArray, FloatArray, Reals
 

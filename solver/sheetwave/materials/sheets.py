@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.materials.base import BulkMaterial
-from sheetwave.materials.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.materials.curves import Curve
 from sheetwave.values import ComplexArray, Complexes, FloatArray, Reals
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetwave.materials.constants import CHARGE, LIGHT_SPEED, PLANCK
+from sheetwave.constants import CHARGE, LIGHT_SPEED, PLANCK
 from sheetwave.materials.sheets import LinearSheet, film_conductance
 from sheetwave.values import ComplexArray, FloatArray, Reals
 

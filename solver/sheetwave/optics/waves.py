@@ -7,9 +7,9 @@ from typing import cast
 
 import numpy as np
 
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.errors import InputError
 from sheetwave.materials.base import BulkMaterial
-from sheetwave.materials.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.optics.problem import Layer, Problem, Pump, Sheet
 from sheetwave.optics.structure import Structure
 from sheetwave.values import ComplexArray, FloatArray, Reals

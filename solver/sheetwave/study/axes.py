@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.study import limits
-from sheetwave.study.mistakes import Mistake, at_key, quoted, unknown, unknown_key
-from sheetwave.study.units import POLARIZATIONS, SPECTRAL, convert, find_unit, split_quantity, tidy
+from sheetwave import limits
+from sheetwave.mistakes import Mistake, at_key, quoted, unknown, unknown_key
+from sheetwave.units import POLARIZATIONS, SPECTRAL, convert, find_unit, split_quantity, tidy
 from sheetwave.values import FloatArray
 
 RANGE_KEYS = ("start", "stop", "count", "step", "scale")

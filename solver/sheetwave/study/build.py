@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from sheetwave import limits
+from sheetwave.mistakes import Mistake, at_key, unknown
 from sheetwave.optics.outputs import output_coordinates, output_variables
 from sheetwave.optics.problem import Numerics, Problem
-from sheetwave.study import limits
 from sheetwave.study.axes import read_axes
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import axes_in, resolve
+from sheetwave.study.fingerprint import flat_settings
 from sheetwave.study.light import Light, read_light
 from sheetwave.study.materials import MaterialBuilder
-from sheetwave.study.mistakes import Mistake, at_key, unknown
-from sheetwave.study.quantities import Sweep
-from sheetwave.study.schema import StudySpec
-from sheetwave.study.settings import flat_settings
-from sheetwave.study.structure import build_lattice, build_stack, outlines_in
-from sheetwave.study.study import Axis, Refine, Sharing, Study
+from sheetwave.study.model import Axis, Refine, Sharing, Study
+from sheetwave.study.schema.keys import StudySpec
+from sheetwave.study.schema.quantities import Sweep
+from sheetwave.study.stack import build_lattice, build_stack, outlines_in
 
 DEFAULT_TOLERANCE = 1e-3
 _STORE_NAMES = {"status", "error", "point", "refined", "record", "round"}

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from sheetwave import limits
 from sheetwave.materials.curves import Curve
-from sheetwave.study import limits, refractiveindex, tables
-from sheetwave.study.mistakes import unknown
-from sheetwave.study.text import read_text
+from sheetwave.materials.readers import refractiveindex, tables
+from sheetwave.mistakes import unknown
+from sheetwave.text import read_text
 
 
 class DataFiles:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sheetwave.materials.python import PythonBulk
+from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Pump
-from sheetwave.study.mistakes import Mistake, at_key
-from sheetwave.study.quantities import Sweep
-from sheetwave.study.schema import StudySpec
+from sheetwave.study.schema.keys import StudySpec
+from sheetwave.study.schema.quantities import Sweep
 from sheetwave.values import FloatArray, arrays_in, at_point
 
 _MIXING = {"SHG": (1, 1), "THG": (1, 1, 1), "SFG": (1, 2), "DFG": (1, -2), "FWM": (1, 1, -2)}

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from sheetwave import limits
 from sheetwave.errors import InputError
-from sheetwave.study import limits
+from sheetwave.mistakes import KeyPath, Mistake, dotted, quoted, unknown
 from sheetwave.study.build import build_study
 from sheetwave.study.bundled import bundled_studies
 from sheetwave.study.data_files import DataFiles
-from sheetwave.study.mistakes import KeyPath, Mistake, dotted, quoted, unknown
+from sheetwave.study.model import Overrides, Study
 from sheetwave.study.overrides import apply_overrides, read_overrides
-from sheetwave.study.study import Overrides, Study
-from sheetwave.study.text import read_text
-from sheetwave.study.yaml_reader import parse_yaml
+from sheetwave.text import read_text
+from sheetwave.yaml_reader import parse_yaml
 
 
 @dataclass(frozen=True)

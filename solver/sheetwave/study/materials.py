@@ -12,12 +12,12 @@ from sheetwave.materials.nonlinear import D3H, ISOTROPIC, Dispersive, NonlinearS
 from sheetwave.materials.python import PythonBulk, PythonSheet, module_exists
 from sheetwave.materials.sheets import ConstantSheet, Film, MeasuredSheet
 from sheetwave.materials.tmdc import FITTED_SPAN, MONOLAYERS, Tmdc
+from sheetwave.mistakes import Mistake, at_key
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import defer, index_squared
 from sheetwave.study.light import Light
-from sheetwave.study.material_schema import SheetSpec, TensorSpec
-from sheetwave.study.mistakes import Mistake, at_key
-from sheetwave.study.quantities import Sweep
+from sheetwave.study.schema.materials import SheetSpec, TensorSpec
+from sheetwave.study.schema.quantities import Sweep
 from sheetwave.values import FloatArray
 
 _GRAPHENE_KEYS = ("fermi_level", "relaxation_time", "temperature")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.errors import InputError
-from sheetwave.materials.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.optics.fields import near_fields, sheet_fields
 from sheetwave.optics.problem import Problem, Sheet
 from sheetwave.study import Study
@@ -23,7 +23,7 @@ from sheetwave.study.cut import (
     sheets_on,
 )
 from sheetwave.study.selection import is_bare, with_units
-from sheetwave.study.units import value_in
+from sheetwave.units import value_in
 
 PLANES = ("xz", "yz", "xy")
 MOST_POINTS = 2000

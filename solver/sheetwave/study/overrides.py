@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from sheetwave.errors import InputError
-from sheetwave.study.mistakes import KeyPath, dotted, quoted
-from sheetwave.study.schema import StudySpec
-from sheetwave.study.study import Overrides
-from sheetwave.study.yaml_reader import parse_yaml
+from sheetwave.mistakes import KeyPath, dotted, quoted
+from sheetwave.study.model import Overrides
+from sheetwave.study.schema.keys import StudySpec
+from sheetwave.yaml_reader import parse_yaml
 
 _KEY = re.compile(r"\w+(\.\w+|\[\d{1,9}\])*")
 _TRUNCATION = ("orders", "basis", "harmonic_orders", "harmonic_basis")

@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
+from sheetwave.mistakes import unknown
 from sheetwave.study import Study, load_study
-from sheetwave.study.mistakes import unknown
-from sheetwave.study.units import value_in
+from sheetwave.units import value_in
 from sheetwave.values import IntArray
 
 # Values that differ by less than this share of an axis' largest are the same, in another unit.

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from sheetwave.errors import InputError
-from sheetwave.study.mistakes import unknown
+from sheetwave.mistakes import unknown
 from sheetwave.study.selection import check_variables, parse_selection, points_within
-from sheetwave.study.units import SPECTRAL
 from sheetwave.sweep.lineshape import lines_in
 from sheetwave.sweep.refine.samples import batches_of, row_coordinates
 from sheetwave.sweep.result import StorePath, open_refined, open_result, stored_study
+from sheetwave.units import SPECTRAL
 
 _POINTS_IN_BATCH = 200_000
 # A structure that absorbs less than this shows its lines better in R.

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
 from sheetwave.study import Axis, Study
-from sheetwave.study.units import value_in
 from sheetwave.sweep.blocks import Key
 from sheetwave.sweep.status import Status
 from sheetwave.sweep.store.table import DAMAGED, HALF_WRITTEN, REASON, RUN, Chooser, Mask, Table
+from sheetwave.units import value_in
 
 Test = Callable[[NDArray[Any]], Any]
 

@@ -11,7 +11,7 @@ import disks
 from materials import third_order_conductance
 from panels import relative_error
 from results import ANGLE_MAP, WAVEGUIDE_MAP, Peak, all_points, grid, peak, spectrum
-from sheetwave.materials.constants import LIGHT_SPEED
+from sheetwave.constants import LIGHT_SPEED
 from sheetwave.materials.graphene import FERMI_VELOCITY, UNIVERSAL_CONDUCTANCE
 from sheetwave.materials.tmdc import MONOLAYERS
 from slab import LAYOUTS, marked_wavelength

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sheetwave.materials.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.materials.graphene import Graphene
 
 THICKNESS = 0.33e-9

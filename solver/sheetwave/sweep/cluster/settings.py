@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from sheetwave.errors import InputError
-from sheetwave.study.mistakes import quoted, unknown, unknown_key
-from sheetwave.study.yaml_reader import read_yaml
+from sheetwave.mistakes import quoted, unknown, unknown_key
 from sheetwave.sweep.resources import parse_memory, parse_seconds
+from sheetwave.yaml_reader import read_yaml
 
 KINDS = ("slurm", "pbs", "lsf", "sge", "local")
 _EXAMPLES = {"jobs": "4", "cores": "8", "memory": "16 GB", "walltime": "02:00:00"}

@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from sheetwave.materials.constants import CHARGE
+from sheetwave.constants import CHARGE
+from sheetwave.mistakes import KeyPath, dotted
 from sheetwave.optics.problem import Problem
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import Call, Coordinate
-from sheetwave.study.mistakes import KeyPath, dotted
-from sheetwave.study.schema import StudySpec
-from sheetwave.study.study import Axis
+from sheetwave.study.model import Axis
+from sheetwave.study.schema.keys import StudySpec
 
 _LENGTHS = ("period", "thickness", "wavelength", "center")
 _SHAPES = ("stripe", "disk", "rectangle", "ellipse", "polygon")

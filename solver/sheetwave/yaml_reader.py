@@ -6,10 +6,10 @@ from typing import Any
 
 import yaml
 
+from sheetwave import limits
 from sheetwave.errors import InputError
-from sheetwave.study import limits
-from sheetwave.study.mistakes import KeyPath, dotted, quoted
-from sheetwave.study.text import read_text
+from sheetwave.mistakes import KeyPath, dotted, quoted
+from sheetwave.text import read_text
 
 LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sheetwave.study.table_cells import BLANKS, SEPARATORS, Row, is_number, split_cells
-from sheetwave.study.units import tidy
+from sheetwave.materials.readers.cells import BLANKS, SEPARATORS, Row, is_number, split_cells
+from sheetwave.units import tidy
 
 AXIS = "axis"
 

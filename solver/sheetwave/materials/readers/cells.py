@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sheetwave.study.mistakes import quoted
-from sheetwave.study.units import split_quantity
+from sheetwave.mistakes import quoted
+from sheetwave.units import split_quantity
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", ",", BLANKS)

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from sheetwave.materials.tmdc import MONOLAYERS
-from sheetwave.study import quantities as kinds
-from sheetwave.study.fields import Choice, Quantity, Section
+from sheetwave.study.schema import quantities as kinds
+from sheetwave.study.schema.validators import Choice, Quantity, Section
 
 Model = Annotated[str, Choice([*MONOLAYERS, "graphene"])]
 

@@ -4,12 +4,12 @@ from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
+from sheetwave import limits
 from sheetwave.geometry.staircase import Profile
 from sheetwave.optics.problem import Output
-from sheetwave.study import limits
-from sheetwave.study import quantities as kinds
-from sheetwave.study.fields import Choice, Quantity, Section, one_or_more
-from sheetwave.study.material_schema import BulkSpec, SheetName
+from sheetwave.study.schema import quantities as kinds
+from sheetwave.study.schema.materials import BulkSpec, SheetName
+from sheetwave.study.schema.validators import Choice, Quantity, Section, one_or_more
 
 Position = Annotated[Any, Quantity(kinds.POSITION)]
 Size = Annotated[Any, Quantity(kinds.SIZE)]

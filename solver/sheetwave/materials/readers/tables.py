@@ -9,10 +9,7 @@ import numpy as np
 from sheetwave.materials.bulk import MeasuredIndex, MeasuredPermittivity
 from sheetwave.materials.curves import Table
 from sheetwave.materials.graphene import UNIVERSAL_CONDUCTANCE
-from sheetwave.materials.sheets import MeasuredSheet
-from sheetwave.study.mistakes import quoted
-from sheetwave.study.quantities import CONDUCTANCE, TENSORS
-from sheetwave.study.table_cells import (
+from sheetwave.materials.readers.cells import (
     BLANKS,
     Row,
     decimal_mark,
@@ -21,7 +18,7 @@ from sheetwave.study.table_cells import (
     read_rows,
     usual_width,
 )
-from sheetwave.study.table_header import (
+from sheetwave.materials.readers.header import (
     AXIS,
     Column,
     read_header,
@@ -29,7 +26,10 @@ from sheetwave.study.table_header import (
     unit_in_titles,
     with_units,
 )
-from sheetwave.study.units import SPECTRAL, Unit, find_unit, tidy
+from sheetwave.materials.sheets import MeasuredSheet
+from sheetwave.mistakes import quoted
+from sheetwave.study.schema.quantities import CONDUCTANCE, TENSORS
+from sheetwave.units import SPECTRAL, Unit, find_unit, tidy
 from sheetwave.values import ComplexArray, FloatArray
 
 SKIP = "-"

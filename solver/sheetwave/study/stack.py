@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from sheetwave import limits
 from sheetwave.errors import InputError
 from sheetwave.geometry.lattice import TOUCH
 from sheetwave.geometry.overlap import check_shapes
 from sheetwave.geometry.shapes import Disk, Ellipse, Lattice, Polygon, Rectangle, Shape, Stripe
 from sheetwave.geometry.staircase import slice_shape
+from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Layer, Sheet
-from sheetwave.study import limits
 from sheetwave.study.deferred import axes_in, defer, joined, staircase
 from sheetwave.study.materials import MaterialBuilder
-from sheetwave.study.mistakes import Mistake, at_key
-from sheetwave.study.quantities import Sweep
-from sheetwave.study.schema import EntrySpec, OutlineSpec, ShapeSpec, StudySpec
+from sheetwave.study.schema.keys import EntrySpec, OutlineSpec, ShapeSpec, StudySpec
+from sheetwave.study.schema.quantities import Sweep
 from sheetwave.values import arrays_in, at_point
 
 # Of a swept geometry. The solver checks every one again, and fails the points that are wrong.

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import yaml
 
+from sheetwave import limits
 from sheetwave.materials.bulk import MeasuredIndex
 from sheetwave.materials.curves import Curve, Formula, Table
-from sheetwave.study import limits
-from sheetwave.study.mistakes import quoted, unknown
-from sheetwave.study.text import read_text
-from sheetwave.study.yaml_reader import LOADER, parse_yaml
+from sheetwave.mistakes import quoted, unknown
+from sheetwave.text import read_text
+from sheetwave.yaml_reader import LOADER, parse_yaml
 
 _TYPES = ("tabulated nk", "tabulated n", "tabulated k", *(f"formula {i}" for i in range(1, 10)))
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from sheetwave.constants import CHARGE, LIGHT_SPEED, PLANCK
 from sheetwave.errors import InputError
-from sheetwave.materials.constants import CHARGE, LIGHT_SPEED, PLANCK
-from sheetwave.study.mistakes import quoted
+from sheetwave.mistakes import quoted
 
 # What light's colour can be given as, by SI unit: its name, and its product with the wavelength.
 SPECTRAL = {

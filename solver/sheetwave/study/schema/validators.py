@@ -14,8 +14,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError, core_schema
 
-from sheetwave.study.mistakes import quoted, unknown, unknown_key
-from sheetwave.study.quantities import Kind
+from sheetwave.mistakes import quoted, unknown, unknown_key
+from sheetwave.study.schema.quantities import Kind
 
 
 def wrong_key(key: str, message: str) -> PydanticCustomError:

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from sheetwave import limits
 from sheetwave.materials.bulk import SIGN_CONVENTION
-from sheetwave.study import limits
+from sheetwave.mistakes import quoted, unknown
 from sheetwave.study.axes import AxisValues
 from sheetwave.study.deferred import Call, Coordinate, axes_in, resolve, whole
-from sheetwave.study.mistakes import quoted, unknown
-from sheetwave.study.units import POLARIZATIONS, SPECTRAL, Unit, find_unit, split_quantity, tidy
+from sheetwave.units import POLARIZATIONS, SPECTRAL, Unit, find_unit, split_quantity, tidy
 
 _SIZE = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _REFERENCE = re.compile(

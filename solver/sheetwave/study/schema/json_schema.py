@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from sheetwave.study.schema import StudySpec
+from sheetwave.study.schema.keys import StudySpec
 
 
 class _Generator(GenerateJsonSchema):

@@ -1,0 +1,1 @@
+"""Measured optical constants, from the files that people have."""
