@@ -15,14 +15,14 @@ from unittest import mock
 
 from distributed import Client
 
+from sheetwave.store.layout import Layout
 from sheetwave.study import load_study
 from sheetwave.sweep.blocks import BLOCKS_A_SECOND, Pace
 from sheetwave.sweep.cluster.scheduler import start_scheduler
 from sheetwave.sweep.cluster.settings import Settings
 from sheetwave.sweep.driver import Request, drive
-from sheetwave.sweep.layout import Layout
-from sheetwave.sweep.resources import describe_bytes
-from sheetwave.sweep.workers import LOOPBACK_HTTP, GivenWorkers
+from sheetwave.sweep.workers.pools import LOOPBACK_HTTP, GivenWorkers
+from sheetwave.sweep.workers.resources import describe_bytes
 from timing import cpu_seconds, duration, verdict
 from watched_run import watch
 from workloads import rows_of, solve_points

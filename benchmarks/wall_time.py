@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from sheetwave.sweep.resources import describe_bytes
+from sheetwave.sweep.workers.resources import describe_bytes
 from timing import verdict
 from watched_run import watch
 

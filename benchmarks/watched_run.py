@@ -10,7 +10,7 @@ from typing import Any
 
 import psutil
 
-from sheetwave.sweep.store.store import Store
+from sheetwave.store.store import Store
 
 _WATCH_SECONDS = 0.01
 _MEMORY_SECONDS = 0.5

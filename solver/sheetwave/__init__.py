@@ -4,29 +4,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sheetwave.analysis.resonances import resonances as resonances
+    from sheetwave.analysis.spectrum import spectrum as spectrum
     from sheetwave.errors import InputError as InputError
     from sheetwave.errors import SweepStopped as SweepStopped
+    from sheetwave.store.result import open_refined as open_refined
+    from sheetwave.store.result import open_result as open_result
+    from sheetwave.store.status import SweepWarning as SweepWarning
     from sheetwave.sweep.api import rerun as rerun
     from sheetwave.sweep.api import run as run
     from sheetwave.sweep.api import solve as solve
-    from sheetwave.sweep.resonances import resonances as resonances
-    from sheetwave.sweep.result import open_refined as open_refined
-    from sheetwave.sweep.result import open_result as open_result
-    from sheetwave.sweep.spectrum import spectrum as spectrum
-    from sheetwave.sweep.status import SweepWarning as SweepWarning
 
 # Imported on first use, so that `sheetwave --help` answers at once.
 _EXPORTS = {
     "solve": "sweep.api",
     "run": "sweep.api",
     "rerun": "sweep.api",
-    "open_result": "sweep.result",
-    "open_refined": "sweep.result",
-    "spectrum": "sweep.spectrum",
-    "resonances": "sweep.resonances",
+    "open_result": "store.result",
+    "open_refined": "store.result",
+    "spectrum": "analysis.spectrum",
+    "resonances": "analysis.resonances",
     "InputError": "errors",
     "SweepStopped": "errors",
-    "SweepWarning": "sweep.status",
+    "SweepWarning": "store.status",
 }
 
 __all__ = list(_EXPORTS)

@@ -9,9 +9,9 @@ import xarray as xr
 from scipy.io import loadmat
 
 from plot.samples import CAVEAT, grid, refined, spoil, values_at
+from sheetwave.analysis import export
+from sheetwave.analysis.export import write_dataset
 from sheetwave.errors import InputError
-from sheetwave.sweep import export
-from sheetwave.sweep.export import write_dataset
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from sheetwave.analysis.nearfield import Window, field_dataset
 from sheetwave.cli import main
 from sheetwave.plot.fields import draw_fields
 from sheetwave.study import load_study
-from sheetwave.study.nearfield import Window, field_dataset
 
 IMPEDANCE = 376.730313
 SIGMA = 0.5 / IMPEDANCE

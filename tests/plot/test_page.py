@@ -10,9 +10,9 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 from plot.samples import grid, line_centre, refined, spoil, values_at
+from sheetwave.analysis.selection import parse_selection
 from sheetwave.plot.page import write_page
 from sheetwave.plot.view import view_of
-from sheetwave.study.selection import parse_selection
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pytest
 
+from sheetwave.analysis.planes import Cut, bulk_materials, regions_on, sheets_on
 from sheetwave.plot.structure import draw_structure
 from sheetwave.study import load_study
-from sheetwave.study.cut import Cut, bulk_materials, regions_on, sheets_on
 
 STUDY = {
     "period": ["400 nm", "400 nm"],

@@ -5,10 +5,10 @@ import pytest
 import xarray as xr
 
 from plot.samples import grid, line_centre, refined, values_at
+from sheetwave.analysis.peak import peak_of
+from sheetwave.analysis.selection import parse_selection
 from sheetwave.errors import InputError
-from sheetwave.plot.peak import peak_of
 from sheetwave.plot.view import view_of
-from sheetwave.study.selection import parse_selection
 
 
 def view(result, *choices, **options):

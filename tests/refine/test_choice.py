@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from sheetwave.store.status import Status
 from sheetwave.study import load_study
 from sheetwave.sweep.refine import next_points
-from sheetwave.sweep.status import Status
 
 
 def study_of(count=61, rows=1, start=600, stop=900, **refine):

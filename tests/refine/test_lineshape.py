@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from sheetwave.sweep.lineshape import lines_in
-from sheetwave.sweep.refine.samples import Samples
+from sheetwave.analysis.lineshape import lines_in
+from sheetwave.analysis.samples import Samples
 
 X = np.linspace(600, 700, 2001)
 

@@ -8,8 +8,8 @@ import xarray as xr
 import yaml
 
 import sheetwave
+from sheetwave.store.store import Store
 from sheetwave.study.bundled import bundled_studies
-from sheetwave.sweep.store.store import Store
 
 # A free film far thinner than the wavelength, with an oscillator 1/500 of the grid's step wide.
 CENTRE, WIDTH, STRENGTH = 712.34, 0.02, 0.5

@@ -1,6 +1,6 @@
 import pytest
 
-from sheetwave.sweep import layout
+from sheetwave.store import layout
 from sweep.project import Project
 
 

@@ -16,10 +16,10 @@ import yaml
 
 import sheetwave
 from sheetwave.cli import main
+from sheetwave.store.store import Store
+from sheetwave.store.summary import Summary
 from sheetwave.study import load_study
 from sheetwave.sweep.driver import claimed_store
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.summary import Summary
 
 
 def film_study(wavelengths=21, heights=3, **changes):

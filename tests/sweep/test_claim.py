@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from sheetwave.errors import InputError, SweepStopped
-from sheetwave.sweep.store import claim as claims
+from sheetwave.store import claim as claims
 
 ELSEWHERE = {"host": "node7", "machine": "another", "pid": 1, "started": 0.0, "job": None}
 

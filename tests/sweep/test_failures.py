@@ -5,10 +5,10 @@ import pytest
 import xarray as xr
 
 import sheetwave
+from sheetwave.store.layout import first_point
+from sheetwave.store.status import Status
 from sheetwave.study import load_study
-from sheetwave.sweep.layout import first_point
-from sheetwave.sweep.status import Status
-from sheetwave.sweep.verdict import judge
+from sheetwave.sweep.solving import judge
 from sheetwave.sweep.where import rerun_choice
 from sweep.project import film_study
 

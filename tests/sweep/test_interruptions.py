@@ -14,10 +14,10 @@ import psutil
 import pytest
 import xarray as xr
 
+from sheetwave.store.store import Store
 from sheetwave.study import load_study
 from sheetwave.sweep.driver import claimed_store
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.verdict import Verdict
+from sheetwave.sweep.solving import Verdict
 from sheetwave.sweep.where import unsolved
 from sweep.project import airy_reflectance, wait_for
 

@@ -8,7 +8,7 @@ import pytest
 
 from sheetwave.study import load_study
 from sheetwave.sweep.cluster.settings import read_settings
-from sheetwave.sweep.resources import Share, share_out
+from sheetwave.sweep.workers.resources import Share, share_out
 from sweep.project import Project
 
 CLUSTER = "kind: slurm\njobs: 3\ncores: 4\nmemory: 1GB\nwalltime: 02:00:00\n"

@@ -9,8 +9,8 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import sheetwave
-from sheetwave.sweep.flight import Flight
 from sheetwave.sweep.progress import describe_progress
+from sheetwave.sweep.running import Flight
 from sweep.project import airy_reflectance, film_study, wait_for
 
 SHEET = {

@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 
-from sheetwave.sweep.sandbox import Sandbox, SandboxLost
+from sheetwave.sweep.workers.sandbox import Sandbox, SandboxLost
 
 
 def test_a_killed_server_is_no_fault_of_the_call_and_leaves_nothing_to_crash_on(monkeypatch):

@@ -10,8 +10,8 @@ import xarray as xr
 import yaml
 
 import sheetwave
+from sheetwave.store.layout import Layout
 from sheetwave.study import load_study
-from sheetwave.sweep.layout import Layout
 from sweep.project import airy_reflectance, film_study
 
 FORMAT_1 = Path(__file__).with_name("format-1.zip")

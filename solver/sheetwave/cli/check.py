@@ -30,9 +30,9 @@ def check(
     """
     from sheetwave.errors import InputError
     from sheetwave.optics.truncation import caveats
+    from sheetwave.store.layout import Layout, first_point
     from sheetwave.study import load_study
-    from sheetwave.sweep import resources
-    from sheetwave.sweep.layout import Layout, first_point
+    from sheetwave.sweep.workers import resources
 
     loaded = load_study(study, overrides or ())
     if picture and not plot:
@@ -75,8 +75,8 @@ def _describe_axis(axis: "Axis") -> str:
 
 def _describe_memory(study: "Study") -> str:
     from sheetwave.optics.convergence import MEMORY_LIMIT
-    from sheetwave.sweep.layout import first_point
-    from sheetwave.sweep.resources import point_memory
+    from sheetwave.store.layout import first_point
+    from sheetwave.sweep.workers.resources import point_memory
 
     needed = point_memory(study)
     if first_point(study).numerics.tolerance is None:

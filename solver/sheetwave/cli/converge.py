@@ -39,9 +39,9 @@ def converge(
     from sheetwave.optics.truncation import caveats
     from sheetwave.plot.convergence import draw_convergence
     from sheetwave.plot.style import FIGURE_FORMATS, save_figure, value_label
+    from sheetwave.store.result import stored_study
     from sheetwave.study import load_study
-    from sheetwave.sweep.resources import machine_memory, share_out
-    from sheetwave.sweep.result import stored_study
+    from sheetwave.sweep.workers.resources import machine_memory, share_out
 
     path = out or Path(f"{Path(source).stem}-convergence.png")
     format_of(path, FIGURE_FORMATS)
@@ -74,7 +74,7 @@ def converge(
 
 
 def _point(study: "Study", choices: list[str]) -> dict[str, float]:
-    from sheetwave.study.selection import named_values, point_of
+    from sheetwave.analysis.selection import named_values, point_of
 
     named = named_values(choices, [axis.name for axis in study.axes], "--at")
     middles = [

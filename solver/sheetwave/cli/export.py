@@ -22,11 +22,11 @@ def export(
 
     --out, --var and --sel may be repeated.
     """
+    from sheetwave.analysis.export import DATA_FORMATS, write_dataset
+    from sheetwave.analysis.observables import HARMONIC, parts_of
+    from sheetwave.analysis.selection import check_variables, parse_selection, points_within
     from sheetwave.files import format_of
-    from sheetwave.plot.quantities import HARMONIC, parts_of
-    from sheetwave.study.selection import check_variables, parse_selection, points_within
-    from sheetwave.sweep.export import DATA_FORMATS, write_dataset
-    from sheetwave.sweep.result import open_refined, open_result
+    from sheetwave.store.result import open_refined, open_result
 
     for path in out:
         format_of(path, DATA_FORMATS)

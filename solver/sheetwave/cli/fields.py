@@ -51,15 +51,15 @@ def fields(
 
     --out, --at, --show and --set may be repeated.
     """
+    from sheetwave.analysis.export import DATA_FORMATS, write_dataset
+    from sheetwave.analysis.nearfield import Window, field_dataset
+    from sheetwave.analysis.selection import point_of
     from sheetwave.files import format_of
     from sheetwave.plot.fields import draw_fields
     from sheetwave.plot.style import FIGURE_FORMATS, save_figure
+    from sheetwave.store.result import stored_study
     from sheetwave.study import load_study
-    from sheetwave.study.nearfield import Window, field_dataset
-    from sheetwave.study.selection import point_of
-    from sheetwave.sweep.export import DATA_FORMATS, write_dataset
-    from sheetwave.sweep.resources import machine_memory, share_out
-    from sheetwave.sweep.result import stored_study
+    from sheetwave.sweep.workers.resources import machine_memory, share_out
 
     is_store = Path(source).is_dir() and (Path(source) / "zarr.json").exists()
     if peak and not is_store:
@@ -90,8 +90,8 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
 
     from sheetwave.optics.block import solve_block
     from sheetwave.optics.truncation import caveats
-    from sheetwave.sweep.status import Status
-    from sheetwave.sweep.verdict import describe_exception, judge
+    from sheetwave.store.status import Status
+    from sheetwave.sweep.solving import describe_exception, judge
 
     problem = study.problem(point)
     try:
@@ -111,9 +111,9 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
 
 
 def _peak(store: Path, name: str, choices: list[str]) -> dict[str, Any]:
-    from sheetwave.plot.peak import peak_of
-    from sheetwave.study.selection import parse_selection
-    from sheetwave.sweep.result import open_refined, open_result
+    from sheetwave.analysis.peak import peak_of
+    from sheetwave.analysis.selection import parse_selection
+    from sheetwave.store.result import open_refined, open_result
 
     result = open_result(store)
     point = peak_of(result, open_refined(store), name, parse_selection(choices, result, "--at"))

@@ -39,11 +39,11 @@ def plot(
     Refined points are merged in, and points that are not ok are marked. --out, --var and --sel
     may be repeated.
     """
+    from sheetwave.analysis.selection import parse_selection
     from sheetwave.files import format_of
     from sheetwave.plot.result import PICTURE_FORMATS, save_view
     from sheetwave.plot.view import view_of
-    from sheetwave.study.selection import parse_selection
-    from sheetwave.sweep.result import open_refined, open_result
+    from sheetwave.store.result import open_refined, open_result
 
     result = open_result(store)
     paths = out or [store.absolute().with_suffix(".png")]

@@ -15,10 +15,10 @@ def rerun(
     dry_run: options.DryRun = False,
 ) -> None:
     """Solve the failed and unconverged points again. All others stay as they are."""
-    from sheetwave.sweep.command import conclude, print_worker_script
+    from sheetwave.cli.sweep_command import conclude, print_worker_script
     from sheetwave.sweep.driver import Request, drive
     from sheetwave.sweep.placement import choose_workers
-    from sheetwave.sweep.resources import parse_seconds
+    from sheetwave.sweep.workers.resources import parse_seconds
 
     seconds = parse_seconds(time_limit, "--time-limit")
     request = Request(store, True, where or (), overrides or (), seconds)

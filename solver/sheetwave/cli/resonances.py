@@ -39,13 +39,13 @@ def resonances(
 
     The list is printed unless --out names a file for it. --out and --sel may be repeated.
     """
+    from sheetwave.analysis.export import DATA_FORMATS, write_dataset
+    from sheetwave.analysis.resonances import resonances as find_resonances
+    from sheetwave.analysis.selection import parse_selection
     from sheetwave.files import format_of
     from sheetwave.plot.result import PICTURE_FORMATS, save_view
     from sheetwave.plot.view import view_of
-    from sheetwave.study.selection import parse_selection
-    from sheetwave.sweep.export import DATA_FORMATS, write_dataset
-    from sheetwave.sweep.resonances import resonances as find_resonances
-    from sheetwave.sweep.result import open_refined, open_result
+    from sheetwave.store.result import open_refined, open_result
 
     formats = DATA_FORMATS + PICTURE_FORMATS
     is_data = {path: format_of(path, formats) in DATA_FORMATS for path in out or ()}

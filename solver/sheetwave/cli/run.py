@@ -17,10 +17,10 @@ def run(
     dry_run: options.DryRun = False,
 ) -> None:
     """Solve a study's pending points into a store. The same command resumes."""
-    from sheetwave.sweep.command import conclude, print_worker_script, study_and_store
+    from sheetwave.cli.sweep_command import conclude, print_worker_script, study_and_store
     from sheetwave.sweep.driver import Request, drive
     from sheetwave.sweep.placement import choose_workers
-    from sheetwave.sweep.resources import parse_seconds
+    from sheetwave.sweep.workers.resources import parse_seconds
 
     loaded, store = study_and_store(study, out, overrides or ())
     seconds = parse_seconds(time_limit, "--time-limit")

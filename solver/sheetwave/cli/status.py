@@ -16,8 +16,8 @@ def status(
     ] = False,
 ) -> None:
     """Show progress, and failures by reason. Also while the sweep runs."""
-    from sheetwave.sweep.store.store import Store
-    from sheetwave.sweep.summary import Summary
+    from sheetwave.store.store import Store
+    from sheetwave.store.summary import Summary
 
     summary = Summary.of(Store(store), None if everything else _LISTED_POINTS, verify=True)
     if as_json:

@@ -22,13 +22,13 @@ def submit(
     dry_run: options.DryRun = False,
 ) -> None:
     """Put a run or a rerun in SLURM's queue, driver and all, and print the job's id."""
+    from sheetwave.cli.sweep_command import study_and_store
     from sheetwave.sweep.cluster import submission
     from sheetwave.sweep.cluster.scripts import log_file
     from sheetwave.sweep.cluster.settings import read_settings
-    from sheetwave.sweep.command import study_and_store
     from sheetwave.sweep.driver import Request
     from sheetwave.sweep.progress import say
-    from sheetwave.sweep.resources import parse_seconds
+    from sheetwave.sweep.workers.resources import parse_seconds
 
     seconds = parse_seconds(time_limit, "--time-limit")
     if rerun:

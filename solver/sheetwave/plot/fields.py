@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
+from sheetwave.analysis.observables import WAVES
 from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.errors import InputError
-from sheetwave.plot.quantities import WAVES
 from sheetwave.plot.style import (
     annotate,
     axis_label,

@@ -11,15 +11,7 @@ from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sheetwave.geometry.lattice import direct_vectors
-from sheetwave.geometry.outlines import outlines_of
-from sheetwave.materials.bulk import Constant
-from sheetwave.materials.graphene import Graphene
-from sheetwave.materials.tmdc import Tmdc
-from sheetwave.optics.problem import Layer, Problem, Sheet
-from sheetwave.plot.style import annotate, label_panels, literal, panel_figure, value_label
-from sheetwave.study import Study
-from sheetwave.study.cut import (
+from sheetwave.analysis.planes import (
     Cut,
     bulk_materials,
     is_covered,
@@ -30,6 +22,14 @@ from sheetwave.study.cut import (
     sheets_on,
     tops,
 )
+from sheetwave.geometry.lattice import direct_vectors
+from sheetwave.geometry.outlines import outlines_of
+from sheetwave.materials.bulk import Constant
+from sheetwave.materials.graphene import Graphene
+from sheetwave.materials.tmdc import Tmdc
+from sheetwave.optics.problem import Layer, Problem, Sheet
+from sheetwave.plot.style import annotate, label_panels, literal, panel_figure, value_label
+from sheetwave.study import Study
 
 CELLS = 2
 PIXELS = 900

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from sheetwave.analysis.observables import Quantity, natural_variables, quantities_of
+from sheetwave.analysis.selection import Selection, points_within
 from sheetwave.errors import InputError
-from sheetwave.plot.quantities import Quantity, natural_variables, quantities_of
 from sheetwave.plot.scales import Scale, scale_of
-from sheetwave.study.selection import Selection, points_within
 from sheetwave.values import FloatArray, IntArray
 
 # A second axis with more values than this makes a map, and with fewer a curve for each.

@@ -11,30 +11,30 @@ import numpy as np
 import xarray as xr
 
 from sheetwave.errors import InputError
-from sheetwave.study import Study, load_study
-from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
-from sheetwave.sweep.layout import (
+from sheetwave.store.describe import describe_study
+from sheetwave.store.layout import (
     Layout,
     axis_attributes,
     first_point,
     solving_order,
     variable_attributes,
 )
+from sheetwave.store.result import StorePath, open_result
+from sheetwave.store.status import STATUS_ATTRIBUTES, Status, SweepWarning
+from sheetwave.store.store import encode_attributes
+from sheetwave.study import Study, load_study
+from sheetwave.sweep.blocks import Block
+from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
 from sheetwave.sweep.placement import choose_workers
-from sheetwave.sweep.resources import machine_memory, share_out
-from sheetwave.sweep.result import StorePath, open_result
-from sheetwave.sweep.status import STATUS_ATTRIBUTES, Status, SweepWarning
-from sheetwave.sweep.store.describe import describe_study
-from sheetwave.sweep.store.store import encode_attributes
-from sheetwave.sweep.tasks import PIECES
-from sheetwave.sweep.verdict import (
+from sheetwave.sweep.solving import (
     Verdict,
     describe_exception,
     kind_of,
     new_caveats,
     solve_and_judge,
 )
+from sheetwave.sweep.workers.resources import machine_memory, share_out
+from sheetwave.sweep.workers.tasks import PIECES
 
 if TYPE_CHECKING:
     from distributed import Client

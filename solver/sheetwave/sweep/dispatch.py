@@ -9,11 +9,11 @@ from typing import Any
 from sheetwave.errors import SweepStopped
 from sheetwave.sweep.blocks import Backlog, Block, Key, Pace
 from sheetwave.sweep.early_stop import EarlyStop
-from sheetwave.sweep.flight import LOST, Flight
 from sheetwave.sweep.progress import Progress
-from sheetwave.sweep.tasks import PIECES, Assignment, Outcome, apply, attempt
-from sheetwave.sweep.verdict import Verdict
-from sheetwave.sweep.workers import Workers
+from sheetwave.sweep.running import LOST, Flight
+from sheetwave.sweep.solving import Verdict
+from sheetwave.sweep.workers.pools import Workers
+from sheetwave.sweep.workers.tasks import PIECES, Assignment, Outcome, apply, attempt
 
 _LOSSES_TO_SUSPECT = 3
 _LOSSES_ALONE_TO_FAIL = 2

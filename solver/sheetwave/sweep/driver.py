@@ -16,23 +16,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sheetwave.errors import SweepStopped
+from sheetwave.store.adopt import adopt, reopen
+from sheetwave.store.claim import Claim, claiming
+from sheetwave.store.describe import describe_settings
+from sheetwave.store.layout import first_point
+from sheetwave.store.status import HAS_VALUES, Status, SweepWarning
+from sheetwave.store.store import Store
+from sheetwave.store.summary import Summary
+from sheetwave.store.table import Chooser, Table
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Backlog, Key
 from sheetwave.sweep.early_stop import FIRST_POINTS, NEARLY_ALL, SAMPLE_POINTS, EarlyStop
-from sheetwave.sweep.layout import first_point
 from sheetwave.sweep.modules import changed_modules, module_digests
 from sheetwave.sweep.progress import Progress, say
-from sheetwave.sweep.status import HAS_VALUES, Status, SweepWarning
-from sheetwave.sweep.store.adopt import adopt, reopen
-from sheetwave.sweep.store.claim import Claim, claiming
-from sheetwave.sweep.store.describe import describe_settings
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import Chooser, Table
-from sheetwave.sweep.summary import Summary
-from sheetwave.sweep.tasks import Assignment
-from sheetwave.sweep.verdict import Verdict
+from sheetwave.sweep.solving import Verdict
 from sheetwave.sweep.where import rerun_choice, unsolved
-from sheetwave.sweep.workers import Workers
+from sheetwave.sweep.workers.pools import Workers
+from sheetwave.sweep.workers.tasks import Assignment
 
 if TYPE_CHECKING:
     from sheetwave.sweep.dispatch import Dispatcher
@@ -186,7 +186,7 @@ class _Run:
         )
 
     def _refine(self) -> None:
-        from sheetwave.sweep.rounds import add_round
+        from sheetwave.sweep.refine.stored import add_round
 
         while number := add_round(
             self._store, lambda *call: self._dispatcher.map(*call), self._check
@@ -230,7 +230,7 @@ class _Run:
         name = uuid.uuid4().hex
         client = self._workers.start(name, self._claim, self._cleanup)
         from sheetwave.sweep.dispatch import Dispatcher
-        from sheetwave.sweep.flight import Flight
+        from sheetwave.sweep.running import Flight
 
         flight = Flight(client, name)
         self._cleanup.callback(flight.abandon)

@@ -11,7 +11,7 @@ import numpy as np
 from sheetwave.errors import SweepStopped
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.verdict import Verdict, kind_of
+from sheetwave.sweep.solving import Verdict, kind_of
 
 FIRST_POINTS = 16
 SAMPLE_POINTS = 40

@@ -10,8 +10,8 @@ import numpy as np
 from sheetwave.materials.bulk import Constant
 from sheetwave.materials.python import PythonBulk, PythonSheet
 from sheetwave.materials.sheets import ConstantSheet
+from sheetwave.store.layout import solving_order
 from sheetwave.study import Study
-from sheetwave.sweep.layout import solving_order
 
 PATIENCE = 15.0
 _ENOUGH_SECONDS = 0.1

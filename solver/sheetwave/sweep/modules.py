@@ -9,11 +9,11 @@ from dataclasses import fields, is_dataclass
 import numpy as np
 
 from sheetwave.materials.python import PythonBulk, PythonSheet, module_file
+from sheetwave.store.layout import first_point
+from sheetwave.store.status import HAS_VALUES
+from sheetwave.store.store import Store
+from sheetwave.store.table import RUN
 from sheetwave.study import Study
-from sheetwave.sweep.layout import first_point
-from sheetwave.sweep.status import HAS_VALUES
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import RUN
 
 
 def module_digests(study: Study) -> dict[str, str]:

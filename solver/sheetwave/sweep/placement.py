@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sheetwave.errors import InputError
-from sheetwave.sweep.resources import parse_memory
-from sheetwave.sweep.workers import GivenWorkers, LocalWorkers, Workers
+from sheetwave.sweep.workers.pools import GivenWorkers, LocalWorkers, Workers
+from sheetwave.sweep.workers.resources import parse_memory
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
+from sheetwave.store.status import Status
+from sheetwave.store.table import DAMAGED, HALF_WRITTEN, REASON, RUN, Chooser, Mask, Table
 from sheetwave.study import Axis, Study
 from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.status import Status
-from sheetwave.sweep.store.table import DAMAGED, HALF_WRITTEN, REASON, RUN, Chooser, Mask, Table
 from sheetwave.units import value_in
 
 Test = Callable[[NDArray[Any]], Any]
@@ -88,7 +88,7 @@ def _axis_test(axis: Axis, sign: str, text: str) -> Test:
 
 
 def _values(text: str, separator: str, axis: Axis) -> list[float]:
-    from sheetwave.study.selection import with_units  # it imports xarray
+    from sheetwave.analysis.selection import with_units  # it imports xarray
 
     return [value_in(part, axis.unit) for part in with_units(text, separator)]
 

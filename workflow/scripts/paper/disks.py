@@ -14,9 +14,9 @@ from panels import (
     relative_error,
 )
 from results import fields, grid, peak, spectrum
+from sheetwave.analysis.nearfield import Window
 from sheetwave.plot.fields import draw_field
 from sheetwave.plot.style import new_figure
-from sheetwave.study.nearfield import Window
 
 
 def resonances() -> list[float]:

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 import sheetwave
+from sheetwave.analysis.nearfield import Window, field_dataset
+from sheetwave.store.result import stored_study
 from sheetwave.study import load_study
-from sheetwave.study.nearfield import Window, field_dataset
-from sheetwave.sweep.result import stored_study
 
 # The two maps are studies of the paper too, and lie one folder up.
 WAVEGUIDE_MAP, ANGLE_MAP = "../waveguide-exciton", "../angle-scan"

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.claim import Claim
 from sheetwave.study import Study
 from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.cluster.scripts import (
@@ -26,9 +27,8 @@ from sheetwave.sweep.cluster.scripts import (
 )
 from sheetwave.sweep.cluster.settings import Settings
 from sheetwave.sweep.progress import say
-from sheetwave.sweep.resources import describe_bytes, share_out
-from sheetwave.sweep.store.claim import Claim
-from sheetwave.sweep.workers import Workers
+from sheetwave.sweep.workers.pools import Workers
+from sheetwave.sweep.workers.resources import describe_bytes, share_out
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -6,14 +6,14 @@ import sys
 import time
 from contextlib import suppress
 
+from sheetwave.cli.sweep_command import conclude
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.store import Store
 from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.cluster.jobs import JobWorkers
 from sheetwave.sweep.cluster.submission import Order
-from sheetwave.sweep.command import conclude
 from sheetwave.sweep.driver import drive
 from sheetwave.sweep.progress import say
-from sheetwave.sweep.store.store import Store
 
 # Kept in hand for storing, cancelling the workers and calling sbatch.
 _MARGIN_SHARE, _LONGEST_MARGIN_SECONDS = 0.25, 120.0

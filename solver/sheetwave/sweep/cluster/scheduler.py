@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster, Security
 from sheetwave.errors import InputError
 from sheetwave.sweep.cluster.scripts import Contact
 from sheetwave.sweep.cluster.settings import Settings
-from sheetwave.sweep.workers import LOOPBACK_HTTP, QUIET_DASK
+from sheetwave.sweep.workers.pools import LOOPBACK_HTTP, QUIET_DASK
 
 
 def start_scheduler(settings: Settings, keys: Path, cleanup: ExitStack) -> tuple[Client, Contact]:

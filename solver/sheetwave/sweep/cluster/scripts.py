@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+from sheetwave.store.claim import work_folder
 from sheetwave.sweep.cluster.settings import Settings
-from sheetwave.sweep.resources import Share
-from sheetwave.sweep.sandbox import THREAD_VARIABLES
-from sheetwave.sweep.store.claim import work_folder
-from sheetwave.sweep.workers import LOOPBACK_HTTP
+from sheetwave.sweep.workers.pools import LOOPBACK_HTTP
+from sheetwave.sweep.workers.resources import Share
+from sheetwave.sweep.workers.sandbox import THREAD_VARIABLES
 
 # Shares of the wall time. Workers retire before it ends, and not all at once.
 _LIFETIME, _STAGGER = 0.85, 0.08

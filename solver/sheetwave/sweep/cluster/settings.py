@@ -8,7 +8,7 @@ from typing import Any
 
 from sheetwave.errors import InputError
 from sheetwave.mistakes import quoted, unknown, unknown_key
-from sheetwave.sweep.resources import parse_memory, parse_seconds
+from sheetwave.sweep.workers.resources import parse_memory, parse_seconds
 from sheetwave.yaml_reader import read_yaml
 
 KINDS = ("slurm", "pbs", "lsf", "sge", "local")

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Self
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.claim import Claim
+from sheetwave.store.store import Store
 from sheetwave.study import Study
 from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.cluster.jobs import JobWorkers
 from sheetwave.sweep.cluster.scripts import driver_script, job_name, log_folder
 from sheetwave.sweep.cluster.settings import Settings
 from sheetwave.sweep.driver import Request, claimed_store, validate
-from sheetwave.sweep.store.claim import Claim
-from sheetwave.sweep.store.store import Store
 
 _CANCEL_SECONDS = 120.0
 

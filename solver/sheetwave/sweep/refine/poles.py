@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sheetwave.sweep.refine.samples import Samples
+from sheetwave.analysis.samples import Samples
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 # A fit through this many samples has six poles.

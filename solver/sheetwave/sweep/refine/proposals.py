@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sheetwave.analysis.samples import Rows, Samples
 from sheetwave.sweep.refine.neighbours import continuations
 from sheetwave.sweep.refine.poles import WINDOW, poles_near
-from sheetwave.sweep.refine.samples import Rows, Samples
 from sheetwave.values import FloatArray, IntArray
 
 # The top of a line counts this much more than its flanks.

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetwave.analysis.samples import Arrays, batches_of, row_coordinates
 from sheetwave.study import Study
 from sheetwave.sweep.refine.proposals import Request, propose
-from sheetwave.sweep.refine.samples import Arrays, batches_of, row_coordinates
 
 _TOLERANCE = 0.005
 # A map of this many points is fine already, and each round on it costs a pass over all of them.

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import Table
+from sheetwave.store.store import Store
+from sheetwave.store.table import Table
 from sheetwave.values import IntArray
 
 # Two ranges that share a value compute it with different rounding.

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.optics.problem import Problem
+from sheetwave.store.status import Status
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block, Cells
-from sheetwave.sweep.status import Status
 
 DEPLETED_PUMP = (
     "The conversion exceeds 1 % at some points. The pump is taken as undepleted, which no longer "

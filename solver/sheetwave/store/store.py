@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
 from sheetwave.optics.outputs import Variable
+from sheetwave.store.chunks import ChunkedArray, Damaged, write_together
+from sheetwave.store.layout import Layout, variable_attributes
+from sheetwave.store.table import POINT, REASON, RUN, Table
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.layout import Layout, variable_attributes
-from sheetwave.sweep.store.chunks import ChunkedArray, Damaged, write_together
-from sheetwave.sweep.store.table import POINT, REASON, RUN, Table
-from sheetwave.sweep.verdict import Verdict, kind_of, new_caveats
+from sheetwave.sweep.solving import Verdict, kind_of, new_caveats
 
 FORMAT_VERSION = 1
 # Nested attributes are JSON text, which NetCDF can hold too.
@@ -102,7 +102,7 @@ class Store:
 
         The length of `status` is what counts, so it grows last.
         """
-        from sheetwave.sweep.store import metadata
+        from sheetwave.store import metadata
 
         folder, length = self.path / "refined", self.refined.points if self.refined else 0
         if not self.refined:
@@ -122,7 +122,7 @@ class Store:
 
     def settle_metadata(self) -> None:
         """Undo an `add_refined` that was cut short, and bring the consolidated copy up to date."""
-        from sheetwave.sweep.store import metadata
+        from sheetwave.store import metadata
 
         if self.refined:
             for name in (*self.refined.arrays, *self.grid.axes, "round"):
@@ -133,7 +133,7 @@ class Store:
         self.refined = self._open_refined()
 
     def add_error_variable(self) -> None:
-        from sheetwave.sweep.store import metadata
+        from sheetwave.store import metadata
 
         for table in self.tables:
             described = variable_attributes(_ERROR)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from sheetwave.analysis.selection import check_variables
 from sheetwave.errors import InputError
-from sheetwave.study.selection import check_variables
 from sheetwave.values import FloatArray, IntArray
 
 HARMONIC = "harmonic"  # harmonic_R + harmonic_T

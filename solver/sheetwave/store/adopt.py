@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from sheetwave.errors import InputError
+from sheetwave.store.chunks import Damaged
+from sheetwave.store.claim import work_folder
+from sheetwave.store.damage import repair
+from sheetwave.store.describe import describe_study
+from sheetwave.store.growth import carry_over, places_in
+from sheetwave.store.layout import Layout
+from sheetwave.store.store import FORMAT_VERSION, Store, UnusableStore, encode_attributes
+from sheetwave.store.table import STORE_FAULTS
 from sheetwave.study import Study
-from sheetwave.sweep.layout import Layout
-from sheetwave.sweep.store.chunks import Damaged
-from sheetwave.sweep.store.claim import work_folder
-from sheetwave.sweep.store.damage import repair
-from sheetwave.sweep.store.describe import describe_study
-from sheetwave.sweep.store.growth import carry_over, places_in
-from sheetwave.sweep.store.store import FORMAT_VERSION, Store, UnusableStore, encode_attributes
-from sheetwave.sweep.store.table import STORE_FAULTS
-from sheetwave.sweep.verdict import new_caveats
+from sheetwave.sweep.solving import new_caveats
 
 _LISTED_DIFFERENCES = 20
 
@@ -109,7 +109,7 @@ def _refinement(study: Study) -> dict[str, bool] | None:
 
 def _draft(study: Study, path: Path, layout: Layout, kept: Mapping[str, Any]) -> Store:
     """A store is built beside its place, so that no half-made one is ever seen."""
-    from sheetwave.sweep.store import metadata
+    from sheetwave.store import metadata
 
     folder = work_folder(path) / "new"
     shutil.rmtree(folder, ignore_errors=True)

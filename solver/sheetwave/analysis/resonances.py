@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from sheetwave.analysis.lineshape import lines_in
+from sheetwave.analysis.samples import batches_of, row_coordinates
+from sheetwave.analysis.selection import check_variables, parse_selection, points_within
 from sheetwave.errors import InputError
 from sheetwave.mistakes import unknown
-from sheetwave.study.selection import check_variables, parse_selection, points_within
-from sheetwave.sweep.lineshape import lines_in
-from sheetwave.sweep.refine.samples import batches_of, row_coordinates
-from sheetwave.sweep.result import StorePath, open_refined, open_result, stored_study
+from sheetwave.store.result import StorePath, open_refined, open_result, stored_study
 from sheetwave.units import SPECTRAL
 
 _POINTS_IN_BATCH = 200_000

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sheetwave.analysis.observables import quantities_of
+from sheetwave.analysis.selection import Selection, points_within
 from sheetwave.errors import InputError
-from sheetwave.plot.quantities import quantities_of
-from sheetwave.study.selection import Selection, points_within
 
 
 def peak_of(

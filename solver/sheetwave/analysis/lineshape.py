@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import find_peaks, peak_prominences, peak_widths
 
-from sheetwave.sweep.refine.samples import Samples
+from sheetwave.analysis.samples import Samples
 from sheetwave.values import FloatArray, IntArray
 
 # Two windows, as (half widths to each side, samples to each side). A pole is the same in both,

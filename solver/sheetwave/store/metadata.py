@@ -10,10 +10,10 @@ import zarr
 from numpy.typing import NDArray
 from zarr.codecs import BytesCodec, Crc32cCodec
 
-from sheetwave.sweep.layout import Layout, axis_attributes, variable_attributes
-from sheetwave.sweep.status import STATUS_ATTRIBUTES
-from sheetwave.sweep.store.chunks import fill_value
-from sheetwave.sweep.store.table import POINT, REASON, RUN
+from sheetwave.store.chunks import fill_value
+from sheetwave.store.layout import Layout, axis_attributes, variable_attributes
+from sheetwave.store.status import STATUS_ATTRIBUTES
+from sheetwave.store.table import POINT, REASON, RUN
 
 # Refined points are few and slow, and each block rewrites its chunk.
 _REFINED_CHUNK_SHARE = 16

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from sheetwave.analysis.selection import parse_selection, points_within
 from sheetwave.errors import InputError
-from sheetwave.study.selection import parse_selection, points_within
-from sheetwave.sweep.result import StorePath, open_refined, open_result
+from sheetwave.store.result import StorePath, open_refined, open_result
 
 
 def spectrum(store: StorePath, /, **at: float | str) -> xr.Dataset:

@@ -8,10 +8,10 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.claim import Claim
 from sheetwave.study import Study
-from sheetwave.sweep.resources import Share, machine_memory, share_out
-from sheetwave.sweep.sandbox import close_sandbox, sandbox_of
-from sheetwave.sweep.store.claim import Claim
+from sheetwave.sweep.workers.resources import Share, machine_memory, share_out
+from sheetwave.sweep.workers.sandbox import close_sandbox, sandbox_of
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from sheetwave.store.store import Store
+from sheetwave.store.table import Table
 from sheetwave.sweep.refine import next_points
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import Table
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 

@@ -62,7 +62,13 @@ class Sandbox:
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         with theirs:
             self._server = subprocess.Popen(
-                [sys.executable, "-P", "-m", "sheetwave.sweep.forkserver", str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "sheetwave.sweep.workers.forkserver",
+                    str(theirs.fileno()),
+                ],
                 pass_fds=[theirs.fileno()],
                 env=environment,
                 stdin=subprocess.DEVNULL,

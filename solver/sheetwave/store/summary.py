@@ -8,14 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
+from sheetwave.store.claim import Claim
+from sheetwave.store.damage import Damage, damaged_coordinates, find_damage
+from sheetwave.store.status import Status
+from sheetwave.store.store import Store
+from sheetwave.store.table import DAMAGED, REASON, Table
 from sheetwave.sweep.blocks import Key
 from sheetwave.sweep.progress import describe_progress, describe_rate
-from sheetwave.sweep.status import Status
-from sheetwave.sweep.store.claim import Claim
-from sheetwave.sweep.store.damage import Damage, damaged_coordinates, find_damage
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import DAMAGED, REASON, Table
-from sheetwave.sweep.verdict import kind_of
+from sheetwave.sweep.solving import kind_of
 
 UNCONVERGED = "the error estimate exceeds the tolerance"
 _PRINTED_POINTS = 10

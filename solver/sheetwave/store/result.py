@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from sheetwave.errors import InputError
+from sheetwave.store.damage import damaged_coordinates, find_damage
+from sheetwave.store.status import HAS_VALUES
+from sheetwave.store.store import Store
+from sheetwave.store.table import Table
 from sheetwave.study import Study
-from sheetwave.sweep.status import HAS_VALUES
-from sheetwave.sweep.store.damage import damaged_coordinates, find_damage
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import Table
 
 StorePath = str | os.PathLike[str]
 

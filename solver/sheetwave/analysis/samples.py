@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.sweep.status import HAS_VALUES
+from sheetwave.store.status import HAS_VALUES
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]

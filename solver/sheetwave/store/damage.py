@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from sheetwave.store.chunks import PARTIAL, Damaged, write_together
+from sheetwave.store.status import Status
+from sheetwave.store.store import Store
+from sheetwave.store.table import DAMAGED, REASON, Mask, Table
 from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.status import Status
-from sheetwave.sweep.store.chunks import PARTIAL, Damaged, write_together
-from sheetwave.sweep.store.store import Store
-from sheetwave.sweep.store.table import DAMAGED, REASON, Mask, Table
 
 
 @dataclass
@@ -57,7 +57,7 @@ def repair(store: Store) -> list[str]:
     for partial in list(store.path.rglob(f"*{PARTIAL}")):
         partial.unlink()
     if path := damaged_coordinates(store.grid):
-        from sheetwave.sweep.store import metadata
+        from sheetwave.store import metadata
 
         metadata.write_axes(store.path, store.layout)
         lines.append(f"{path} was damaged, and is restored from the study")

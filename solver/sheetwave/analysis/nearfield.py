@@ -8,12 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
-from sheetwave.errors import InputError
-from sheetwave.optics.fields import near_fields, sheet_fields
-from sheetwave.optics.problem import Problem, Sheet
-from sheetwave.study import Study
-from sheetwave.study.cut import (
+from sheetwave.analysis.planes import (
     Cut,
     Span,
     length_unit,
@@ -22,7 +17,12 @@ from sheetwave.study.cut import (
     regions_on,
     sheets_on,
 )
-from sheetwave.study.selection import is_bare, with_units
+from sheetwave.analysis.selection import is_bare, with_units
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.errors import InputError
+from sheetwave.optics.fields import near_fields, sheet_fields
+from sheetwave.optics.problem import Problem, Sheet
+from sheetwave.study import Study
 from sheetwave.units import value_in
 
 PLANES = ("xz", "yz", "xy")

@@ -22,8 +22,8 @@ from typing import Any, Self
 import psutil
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.chunks import write_together
 from sheetwave.sweep.cluster import slurm
-from sheetwave.sweep.store.chunks import write_together
 
 HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 30.0

@@ -14,7 +14,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 
-_PRELOADED = ("sheetwave.study", "sheetwave.sweep.verdict", "sheetwave.optics.block")
+_PRELOADED = ("sheetwave.study", "sheetwave.sweep.solving", "sheetwave.optics.block")
 
 
 def serve(control: Connection) -> None:
@@ -64,7 +64,7 @@ def _fork(control: Connection, handle: int) -> int:
 
 
 def _answer_calls(channel: Connection) -> None:
-    from sheetwave.sweep.verdict import describe_exception
+    from sheetwave.sweep.solving import describe_exception
 
     while True:
         function, arguments = channel.recv()

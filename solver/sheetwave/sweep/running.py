@@ -11,9 +11,9 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 
 from sheetwave.errors import SweepStopped
-from sheetwave.sweep.sandbox import CallFailed, SandboxLost, SolverUnavailable
-from sheetwave.sweep.tasks import perform
-from sheetwave.sweep.verdict import describe_exception
+from sheetwave.sweep.solving import describe_exception
+from sheetwave.sweep.workers.sandbox import CallFailed, SandboxLost, SolverUnavailable
+from sheetwave.sweep.workers.tasks import perform
 
 LOST = object()
 

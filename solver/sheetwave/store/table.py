@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetwave.store.chunks import ChunkedArray, Parts, write_together
+from sheetwave.store.layout import solving_order
+from sheetwave.store.status import Status
 from sheetwave.study import Axis
 from sheetwave.sweep.blocks import Backlog, Block, Cells, Key
-from sheetwave.sweep.layout import solving_order
-from sheetwave.sweep.status import Status
-from sheetwave.sweep.store.chunks import ChunkedArray, Parts, write_together
 
 RUN, REASON = "record/run", "record/reason"
 POINT = "point"

@@ -6,8 +6,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from sheetwave.store.layout import first_point
 from sheetwave.study import Study
-from sheetwave.sweep.layout import first_point
 
 _LIBRARIES = ("sheetwave", "numpy", "scipy", "zarr", "distributed")
 

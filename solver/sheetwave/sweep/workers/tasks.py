@@ -9,8 +9,8 @@ from typing import Any
 
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.sandbox import CallFailed, Crashed, Sandbox, sandbox_of
-from sheetwave.sweep.verdict import Verdict, solve_and_judge
+from sheetwave.sweep.solving import Verdict, solve_and_judge
+from sheetwave.sweep.workers.sandbox import CallFailed, Crashed, Sandbox, sandbox_of
 
 PIECES = 8
 _CRASHES_TO_FAIL = 3

@@ -13,11 +13,11 @@ from types import FrameType
 from typing import Any
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.status import SweepWarning
 from sheetwave.study import Study, load_study
 from sheetwave.sweep.driver import Report, Request, validate
 from sheetwave.sweep.progress import say
-from sheetwave.sweep.status import SweepWarning
-from sheetwave.sweep.workers import Workers
+from sheetwave.sweep.workers.pools import Workers
 
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _CLEANUP_SECONDS = 30.0

@@ -1,0 +1,1 @@
+"""What is read from a result or a point: spectra, resonances, fields and exports."""

@@ -1,0 +1,1 @@
+"""The processes that solve blocks, and what they may use."""
