@@ -8,8 +8,8 @@ import sys
 
 import numpy as np
 
+from sheetwave.optics.accuracy.ladders import TRUNCATIONS, truncated
 from sheetwave.optics.block import solve_block
-from sheetwave.optics.ladders import TRUNCATIONS, truncated
 from sheetwave.study import load_study
 
 

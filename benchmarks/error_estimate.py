@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from sheetwave.optics.convergence import search_to_tolerance
-from sheetwave.optics.ladders import TRUNCATIONS, truncated
+from sheetwave.optics.accuracy.ladders import TRUNCATIONS, truncated
+from sheetwave.optics.accuracy.search import search_to_tolerance
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.study import load_study

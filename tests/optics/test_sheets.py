@@ -17,7 +17,7 @@ from optics.studies import (
     with_numerics,
 )
 from sheetwave import InputError
-from sheetwave.optics.truncation import caveats, memory_estimate, sheet_methods
+from sheetwave.optics.accuracy.caveats import caveats, memory_estimate, sheet_methods
 
 DISK = shape("disk", 200, [0, 0])
 

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import sheetwave
-from sheetwave.optics.convergence import chosen
+from sheetwave.optics.accuracy.search import chosen
 from sheetwave.study import load_study
 
 ROOT = Path(__file__).parents[2]

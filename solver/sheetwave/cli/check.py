@@ -29,7 +29,7 @@ def check(
     The time comes from a few points solved here. No python material is run.
     """
     from sheetwave.errors import InputError
-    from sheetwave.optics.truncation import caveats
+    from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.store.layout import Layout, first_point
     from sheetwave.study import load_study
     from sheetwave.sweep.workers import resources
@@ -74,7 +74,7 @@ def _describe_axis(axis: "Axis") -> str:
 
 
 def _describe_memory(study: "Study") -> str:
-    from sheetwave.optics.convergence import MEMORY_LIMIT
+    from sheetwave.optics.accuracy.search import MEMORY_LIMIT
     from sheetwave.store.layout import first_point
     from sheetwave.sweep.workers.resources import point_memory
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from sheetwave.optics.convergence_table import Series
+    from sheetwave.optics.accuracy.table import Series
     from sheetwave.study import Study
 
 
@@ -34,9 +34,9 @@ def converge(
     chooses them. --at and --set may be repeated.
     """
     from sheetwave.files import format_of
-    from sheetwave.optics.convergence import chosen
-    from sheetwave.optics.convergence_table import series_of
-    from sheetwave.optics.truncation import caveats
+    from sheetwave.optics.accuracy.caveats import caveats
+    from sheetwave.optics.accuracy.search import chosen
+    from sheetwave.optics.accuracy.table import series_of
     from sheetwave.plot.convergence import draw_convergence
     from sheetwave.plot.style import FIGURE_FORMATS, save_figure, value_label
     from sheetwave.store.result import stored_study

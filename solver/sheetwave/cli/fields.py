@@ -88,8 +88,8 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
     """The point is judged by its far field, as a sweep would judge it."""
     import numpy as np
 
+    from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.optics.block import solve_block
-    from sheetwave.optics.truncation import caveats
     from sheetwave.store.status import Status
     from sheetwave.sweep.solving import describe_exception, judge
 

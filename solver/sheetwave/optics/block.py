@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from sheetwave.optics.convergence import search_to_tolerance
+from sheetwave.optics.accuracy.search import search_to_tolerance
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.solve import solve_truncated
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.geometry.lattice import reciprocal_vectors
-from sheetwave.optics.batches import Batch
-from sheetwave.optics.cuts import WINDOW_START
 from sheetwave.optics.orders import wavevectors
 from sheetwave.optics.outputs import output_coordinates, pump_prefix
+from sheetwave.optics.planning.batches import Batch
 from sheetwave.optics.problem import Problem
+from sheetwave.optics.truncation import WINDOW_START
 from sheetwave.values import ComplexArray, FloatArray
 
 Named = Iterator[tuple[str, NDArray[Any]]]

@@ -4,8 +4,8 @@ import numpy as np
 
 from sheetwave.geometry.lattice import reciprocal_vectors
 from sheetwave.geometry.shapes import Lattice
-from sheetwave.optics.cuts import Cut, order_spacing
 from sheetwave.optics.structure import Structure
+from sheetwave.optics.truncation import Cut, order_spacing
 from sheetwave.values import FloatArray, IntArray
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave import _core
-from sheetwave.optics.batches import batches_of
 from sheetwave.optics.far_field import far_field
 from sheetwave.optics.outputs import output_coordinates, output_variables
+from sheetwave.optics.planning.batches import batches_of
 from sheetwave.optics.problem import Problem
 
 

@@ -1,199 +1,245 @@
-"""What a problem's truncation means before it is solved: methods, memory and warnings."""
+"""Where each wave's sums are cut: the orders asked for, raised to what the edge basis needs."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
 from sheetwave.geometry.lattice import direct_vectors
-from sheetwave.materials.base import BulkMaterial
-from sheetwave.materials.bulk import Constant
-from sheetwave.materials.python import PythonBulk
-from sheetwave.materials.sheets import ConstantSheet
-from sheetwave.optics.cuts import (
-    Cut,
-    asked_for,
-    cut_table,
-    default_basis_of,
-    is_too_thin,
-    least_basis_of,
-    raised_orders,
-    resolving_orders,
-)
-from sheetwave.optics.problem import Problem, Sheet
-from sheetwave.optics.structure import Method, Structure, by_structure, structure_of
-from sheetwave.optics.waves import waves_of
-from sheetwave.values import arrays_in, take
+from sheetwave.geometry.overlap import distance_to_edges
+from sheetwave.geometry.segments import visible_segments
+from sheetwave.geometry.shapes import Disk, Lattice, Polygon, Shape, Stripe
+from sheetwave.optics.problem import Layer, Problem, Sheet
+from sheetwave.optics.structure import SheetShapes, Structure
+from sheetwave.optics.waves import Wave
+from sheetwave.values import FloatArray, IntArray, Integers
 
-_COMPLEX_BYTES = 16
-_NEAR_STEP = (
-    "a patterned sheet lies on or close to a permittivity step or another sheet, where the edge "
-    "basis converges only like 1 / orders; check the result with more orders, or give a tolerance"
-)
-_FEW_ORDERS = (
-    "orders that propagate in the cover or the substrate lie beyond numerics.orders, so the result "
-    "is not converged; raise it, or give a tolerance"
-)
-_FEW_FUNCTIONS = (
-    "a sheet's shape is too many wavelengths wide for numerics.basis, so the result is not "
-    "converged; raise it, or use sheets: fourier"
-)
-_METAL_IN_2D = (
-    "a layer patterned in 2D holds a metal, for which the result converges slowly and unevenly; "
-    "check it with sheetwave converge"
-)
-_NO_EDGE_BASIS = (
-    "a patterned sheet has no edge basis, which takes separate disks and rectangles, so it is "
-    "solved as with sheets: fourier; that converges only like 1 / orders, so check the result with "
-    "more orders, or give a tolerance"
-)
-# Rounding in a layer's eigenproblem grows as the square of its largest k / k₀.
-_LARGEST_SAFE_K = 1e6
-_ROUNDING = (
-    "the wavelength is so many periods long that a patterned layer loses digits to rounding; "
-    "use fewer orders, or an effective medium"
-)
-_THIN_LAYER = (
-    "a layer next to a patterned sheet is too thin, against the period, for the edge basis to "
-    "resolve; describe it as a sheet"
-)
+# The windows of ribbons and of other patches both begin to fall at this share of the cutoff. The
+# core's kWindowStart must equal it.
+WINDOW_START = 0.5
+# The tail takes a patch's neighbourhood for uniform. That holds for A to about 1e-4 if the nearest
+# permittivity step is this many times 1 / cutoff away.
+_CLEARANCE = 12
+# The tail's kernel is interpolated where a layer is this many decay lengths thick.
+_OPAQUE = 6
+# By lattice dimension: the most orders that are added unasked, and the most that are summed singly.
+_MOST_RAISED = {1: 120, 2: 8}
+_MOST_FAR = {1: 8000, 2: 32}
+# Interpolation still gives A to about 1e-5 where a thin layer asks for this many times more.
+_FAR_SHORTFALL = 16
+# By lattice dimension: the default basis, and the most that it is raised to for a wide patch.
+_BASIS = {1: (32, 128), 2: (10, 18)}
+_TINY = 1e-30
 
 
-def sheet_methods(problem: Problem) -> dict[int, Method]:
-    """By entry of the stack. Where the method changes from point to point, the least accurate."""
-    ranks: list[Method] = ["uniform", "edge", "fourier"]
-    methods = {part.entry: ranks[0] for part in problem.stack if isinstance(part, Sheet)}
-    for _, _, structure in by_structure(problem):
-        for sheet in structure.sheets:
-            entry = problem.stack[sheet.place].entry
-            methods[entry] = max(methods[entry], sheet.method, key=ranks.index)
-    return methods
+@dataclass(frozen=True)
+class Cut:
+    """The orders are -orders..orders about -shift, which centres them on k = 0. The far cutoff is
+    2^level times the cutoff. `is_conical` and `bloch` are set only if the tail depends on them."""
+
+    orders: int
+    basis: int = 0
+    shift: tuple[int, int] = (0, 0)
+    level: int = 0
+    is_conical: bool = False
+    bloch: tuple[float, float] = (0.0, 0.0)
 
 
-def default_basis(problem: Problem) -> int:
-    return default_basis_of(structure_of(problem))
+def order_spacing(lattice: Lattice) -> float:
+    """The cutoff is (orders + ½) times this, the radius of a circle inside the kept orders."""
+    return 2 * math.pi / float(max(lattice.periods))
 
 
-def caveats(problem: Problem) -> list[str]:
-    found: set[str] = set()
-    for _, own, structure in by_structure(problem):
-        # With a tolerance, the error estimate covers slow convergence.
-        is_fixed = problem.numerics.tolerance is None
-        if is_fixed and not structure.is_uniform:
-            found.update(_unresolved(own, structure))
-        if _loses_digits(own, structure):
-            found.add(_ROUNDING)
-        methods = {sheet.method for sheet in structure.sheets}
-        if is_fixed and problem.numerics.sheets == "edge" and "fourier" in methods:
-            found.add(_NO_EDGE_BASIS)
-        if not structure.edge_sheets:
-            continue
-        if is_too_thin(own, structure):
-            found.add(_THIN_LAYER)
-        if is_fixed:
-            orders = np.maximum(asked_for(own, structure, False)[0], raised_orders(own, structure))
-            if np.any(resolving_orders(own, structure) > orders):
-                found.add(_NEAR_STEP)
-    return sorted(found)
+def default_basis_of(structure: Structure) -> int:
+    return _BASIS[structure.lattice.dimensions][0]
 
 
-def _loses_digits(problem: Problem, structure: Structure) -> bool:
-    if not any(layer.shapes for layer in structure.layers):
-        return False
-    # A tolerance has not chosen its orders yet, and seldom takes fewer than this.
-    orders = 10 if problem.numerics.orders is None else np.max(problem.numerics.orders)
-    longest = max(np.max(pump.wavelength) for pump in problem.pumps)
-    return bool(orders * longest / min(map(float, structure.lattice.periods)) > _LARGEST_SAFE_K)
+def asked_for(
+    problem: Problem, structure: Structure, is_generated: bool
+) -> tuple[Integers, Integers]:
+    """Orders and basis."""
+    numerics = problem.numerics
+    orders = 0 if numerics.orders is None else numerics.orders
+    basis = default_basis_of(structure) if numerics.basis is None else numerics.basis
+    if is_generated:
+        orders = orders if numerics.harmonic_orders is None else numerics.harmonic_orders
+        basis = basis if numerics.harmonic_basis is None else numerics.harmonic_basis
+    return 0 if structure.is_uniform else orders, basis if structure.edge_sheets else 0
 
 
-def _unresolved(problem: Problem, structure: Structure) -> Iterator[str]:
-    """What the truncation cannot describe at all. Any axis has its worst at one of its ends."""
-    ends = [end for array in arrays_in(problem) for end in (array.argmin(), array.argmax())]
-    problem = take(problem, np.unique([0, *ends]))
-    for wave in waves_of(_with_stand_ins(problem), structure):
-        for first, end in pairwise(structure.first_media):
-            is_metal = wave.permittivity[:, first:end].real < 0
-            if structure.lattice.dimensions == 2 and np.any(is_metal != is_metal[:, :1]):
-                yield _METAL_IN_2D
-        orders, basis = cut_table(problem, structure, wave)[:, :2].T
-        if structure.edge_sheets:
-            if np.any(basis < least_basis_of(structure, wave)):
-                yield _FEW_FUNCTIONS
-            continue
-        index = np.sqrt(wave.permittivity[:, :2].real.max(axis=1).clip(0))
-        # The centre and the half width, in orders, of the circle in which they propagate.
-        vectors = direct_vectors(structure.lattice) / (2 * math.pi)
-        reach = np.outer(index * wave.wavenumber, np.hypot(*vectors.T))
-        if np.any(np.abs(wave.bloch @ vectors.T) + reach > orders[:, None] + 1):
-            yield _FEW_ORDERS
-
-
-def memory_estimate(problem: Problem) -> int:
-    """The bytes that the largest point needs. It errs high for a cell with mirror symmetry."""
-    largest = 0.0
-    for _, own, structure in by_structure(problem):
-        sizes = [_entries(structure, cut) for cut in _largest_cuts(own, structure)]
-        largest = max(largest, sum(kept for kept, _ in sizes) + max(work for _, work in sizes))
-    return math.ceil(_COMPLEX_BYTES * largest)
-
-
-def _largest_cuts(problem: Problem, structure: Structure) -> list[Cut]:
-    """For each wave. With edge sheets they depend on the materials."""
+def cut_table(problem: Problem, structure: Structure, wave: Wave) -> FloatArray:
+    """One row a point, for `cut_from`."""
+    table = np.zeros((problem.points, 8))
+    table[:, 0], table[:, 1] = asked_for(problem, structure, wave.incident is None)
     if not structure.edge_sheets:
-        waves = [False] * len(problem.pumps) + [True] * bool(problem.mixing)
-        return [Cut(int(np.max(asked_for(problem, structure, own)[0]))) for own in waves]
-    cuts = []
-    for wave in waves_of(_with_stand_ins(problem), structure):
-        table = cut_table(problem, structure, wave)
-        orders, basis = table[:, :2].max(axis=0).astype(int).tolist()
-        far = np.max((table[:, 0] + 0.5) * 2 ** table[:, 4])
-        cuts.append(Cut(orders, basis, level=max(0, math.ceil(math.log2(far / (orders + 0.5))))))
-    return cuts
-
-
-def _with_stand_ins(problem: Problem) -> Problem:
-    """Without the materials that run a user's code or may raise. A weak sheet costs the most."""
-
-    def bulk(material: BulkMaterial) -> BulkMaterial:
-        return Constant(1.0) if isinstance(material, PythonBulk) else material
-
-    stack = tuple(
-        replace(part, material=ConstantSheet(1e-12))
-        if isinstance(part, Sheet)
-        else replace(
-            part, background=bulk(part.background), materials=tuple(map(bulk, part.materials))
-        )
-        for part in problem.stack
+        return table
+    lattice = structure.lattice
+    table[:, 0] = np.maximum(table[:, 0], least_orders_of(problem, structure, wave))
+    is_given = problem.numerics.basis is not None or (
+        wave.incident is None and problem.numerics.harmonic_basis is not None
     )
-    return replace(
-        problem, cover=bulk(problem.cover), stack=stack, substrate=bulk(problem.substrate)
+    if not is_given:
+        default, most = _BASIS[lattice.dimensions]
+        # In steps, so that a sweep shares few cuts.
+        wanted = default * np.ceil(2 * (1.1 * least_basis_of(structure, wave) + 2) / default) // 2
+        table[:, 1] = np.clip(wanted, default, most)
+    table[:, 2:4] = np.round(wave.bloch @ direct_vectors(lattice).T / (2 * math.pi))
+    table[:, 4] = far_level(lattice, table[:, 0], far_orders_needed(problem, structure, wave))
+    if lattice.dimensions == 1:
+        table[:, 5] = wave.bloch[:, 1] != 0
+    else:
+        table[:, 6:] = wave.bloch
+    return table
+
+
+def cut_from(row: FloatArray) -> Cut:
+    orders, basis, first, second, level, is_conical = row[:6].astype(int).tolist()
+    return Cut(orders, basis, (first, second), level, bool(is_conical), (row[6], row[7]))
+
+
+def far_level(lattice: Lattice, orders: FloatArray, needed: FloatArray) -> FloatArray:
+    """How often the cutoff is doubled to reach the far orders that are needed."""
+    ratio = np.fmin(needed, _MOST_FAR[lattice.dimensions]) / (orders + 0.5)
+    return np.ceil(np.log2(np.maximum(ratio, 1)))
+
+
+def least_orders_of(problem: Problem, structure: Structure, wave: Wave) -> IntArray:
+    """Every order that travels in some medium must lie where the window is 1, and the stack's
+    orders should resolve what lies near a patch."""
+    densest = np.sqrt(np.nan_to_num(wave.permittivity.real.max(axis=1), posinf=0).clip(0))
+    travelling = 1.1 * densest * wave.wavenumber / WINDOW_START / order_spacing(structure.lattice)
+    return np.ceil(np.maximum(travelling - 0.5, raised_orders(problem, structure))).astype(np.int64)
+
+
+def least_basis_of(structure: Structure, wave: Wave) -> FloatArray:
+    """With fewer functions, the current cannot follow the light's phase across a patch."""
+    spans = [_span(shape) for _, sheet in structure.edge_sheets for shape in sheet.shapes]
+    return np.maximum(wave.wavenumber, np.hypot(*wave.bloch.T)) * max(spans) / 2
+
+
+def _span(shape: Shape) -> float:
+    """The length that the basis divides: a disk's functions are radial."""
+    return max(sides_of(shape)) / (2 if isinstance(shape, Disk) else 1)
+
+
+def sides_of(shape: Shape) -> list[float]:
+    if isinstance(shape, Stripe):
+        return [float(shape.width)]
+    if isinstance(shape, Disk):
+        return [float(shape.diameter)]
+    if isinstance(shape, Polygon):
+        return list(np.ptp(np.array(shape.vertices), axis=0))
+    return [float(side) for side in shape.size]
+
+
+def raised_orders(problem: Problem, structure: Structure) -> FloatArray:
+    most = _MOST_RAISED[structure.lattice.dimensions]
+    return np.minimum(np.ceil(resolving_orders(problem, structure)), most)
+
+
+def resolving_orders(problem: Problem, structure: Structure) -> FloatArray:
+    """The orders that tell the patches from the nearest thing that the tail does not know: a
+    permittivity step, a sheet of the Fourier method, or a continuous nonlinear sheet."""
+    depths = np.cumsum([np.zeros(problem.points), *_thicknesses(problem, structure)], axis=0)
+    nearest = np.full(problem.points, np.inf)
+    for _, sheet in structure.edge_sheets:
+        distances = _coarse(np.abs(depths - depths[sheet.interface]))
+        for index, layer in enumerate(structure.layers):
+            if layer.shapes:
+                lateral = _distance_to_steps(sheet.shapes, layer.shapes, structure.lattice)
+                vertical = np.minimum(distances[index], distances[index + 1])
+                nearest = np.minimum(nearest, np.hypot(lateral, vertical))
+        for other in structure.sheets:
+            if other.method == "fourier" or _is_continuous_source(problem, other):
+                nearest = np.minimum(nearest, distances[other.interface])
+    with np.errstate(divide="ignore"):
+        return _CLEARANCE / nearest / order_spacing(structure.lattice)
+
+
+def far_orders_needed(problem: Problem, structure: Structure, wave: Wave) -> FloatArray:
+    """From here on the tail's kernel is that of two half spaces, and has no pole nearby."""
+    start = np.zeros(problem.points)
+    for interface in {sheet.interface for _, sheet in structure.edge_sheets}:
+        upper, lower = (wave.permittivity[:, own] for own in structure.media_beside(interface))
+        largest = np.abs(np.hstack([upper, lower])).max(axis=1)
+        upper, lower = upper[:, :, None], lower[:, None]
+        # The square of a surface plasmon's index, which has no bound where ε₁ + ε₂ vanishes.
+        plasmon = np.abs(upper * lower) / np.maximum(np.abs(upper + lower), _TINY)
+        start = np.maximum(start, 2 * np.sqrt(np.maximum(largest, plasmon.max(axis=(1, 2)))))
+        continuous = [
+            index
+            for index, other in enumerate(structure.sheets)
+            if (other.method, other.interface) == ("uniform", interface)
+        ]
+        conductance = np.abs(wave.conductance[:, continuous].sum(axis=1))
+        # A continuous sheet's own plasmon lies near (ε₁ + ε₂) / σ.
+        start = np.maximum(start, 4 * largest * (conductance > 0) / np.maximum(conductance, _TINY))
+    spacing = WINDOW_START * order_spacing(structure.lattice)
+    return np.maximum(start * wave.wavenumber / spacing, opaque_orders(problem, structure))
+
+
+def opaque_orders(problem: Problem, structure: Structure) -> FloatArray:
+    """The far orders beyond which the tail does not cross the layers next to a patch."""
+    interfaces = {sheet.interface for _, sheet in structure.edge_sheets}
+    start = np.zeros(problem.points)
+    for index, thickness in enumerate(_thicknesses(problem, structure)):
+        # A patch's own field crosses a layer twice, but that of another sheet only once.
+        crossings = 1 if min(interfaces) <= index < max(interfaces) else 2
+        if interfaces & {index, index + 1}:
+            start = np.maximum(start, 2 * _OPAQUE / crossings / _coarse(thickness))
+    return start / (WINDOW_START * order_spacing(structure.lattice))
+
+
+def is_too_thin(problem: Problem, structure: Structure) -> bool:
+    most = _FAR_SHORTFALL * _MOST_FAR[structure.lattice.dimensions]
+    return bool(np.any(opaque_orders(problem, structure) > most))
+
+
+def thickness_keys(problem: Problem, structure: Structure) -> list[FloatArray]:
+    """Points that differ only in their thicknesses, and agree in these, have one cut."""
+    return [raised_orders(problem, structure), opaque_orders(problem, structure)]
+
+
+def _thicknesses(problem: Problem, structure: Structure) -> list[FloatArray]:
+    layers = (cast(Layer, problem.stack[layer.place]) for layer in structure.layers)
+    return [np.full(problem.points, own.thickness) for own in layers]
+
+
+def _coarse(length: FloatArray) -> FloatArray:
+    """Rounded down to a power of two, so that the heights of a sweep share few cuts."""
+    mantissa, exponent = np.frexp(length)
+    return np.ldexp(np.sign(mantissa) / 2, exponent)
+
+
+def _is_continuous_source(problem: Problem, sheet: SheetShapes) -> bool:
+    if sheet.method != "uniform" or not problem.mixing:
+        return False
+    wavelengths = tuple(
+        np.sign(n) * np.full(problem.points, problem.pumps[abs(n) - 1].wavelength)
+        for n in problem.mixing
     )
+    material = cast(Sheet, problem.stack[sheet.place]).material
+    try:
+        return material.nonlinear_conductance(wavelengths) is not None
+    except ValueError:  # it has a tensor, but not at one of these points, which then fails alone
+        return True
 
 
-def _entries(structure: Structure, cut: Cut) -> tuple[float, float]:
-    """The complex numbers that one wave keeps, and those that it needs for a while."""
-    dimensions = structure.lattice.dimensions
-    channels = 2.0 * (2 * cut.orders + 1) ** dimensions
-    interfaces = len(structure.layers) + 1
-    kept, work = 64 * channels * interfaces, 0.0
-    if not structure.is_diagonal:
-        patterned = sum(bool(layer.shapes) for layer in structure.layers)
-        fourier = sum(sheet.method == "fourier" for sheet in structure.sheets)
-        kept += channels**2 * (6.5 * patterned + 3.25 * fourier + 3 * interfaces - 2)
-        work += 3 * channels**2
-    functions = sum(_functions(structure, sheet, cut.basis) for sheet, _ in structure.edge_sheets)
-    far_channels = channels * 2 ** (cut.level * dimensions) if cut.level else 0
-    kept += 20 * functions**2 + 3 * functions * (channels + far_channels)
-    return kept, work + 20 * functions**2 + 4 * interfaces * functions * channels
-
-
-def _functions(structure: Structure, sheet: int, basis: int) -> int:
-    shapes = structure.sheets[sheet].shapes
-    if structure.lattice.dimensions == 1:
-        # Most of a ribbon's functions stay within it, and equal ribbons share their tables.
-        return basis * (len(shapes) + 2) // 2
-    from sheetwave.geometry.patches import patch_basis  # imports SciPy
-
-    return patch_basis(shapes, structure.lattice, basis).size
+@lru_cache(maxsize=256)
+def _distance_to_steps(
+    patches: tuple[Shape, ...], shapes: tuple[Shape, ...], lattice: Lattice
+) -> float:
+    """In the plane, from the patches to the nearest edge of the shapes; 0 if one lies on it."""
+    if lattice.dimensions == 2:
+        return distance_to_edges(patches, shapes, lattice)
+    period = float(lattice.periods[0])
+    segments = visible_segments(cast("Sequence[Stripe]", shapes), period)
+    distances = [
+        abs(math.remainder(start - ribbon.center, period)) - ribbon.width / 2
+        for ribbon in cast("Sequence[Stripe]", patches)
+        for start, _, _ in (segments if len(segments) > 1 else [])
+    ]
+    return max(0.0, float(min(distances, default=math.inf)))

@@ -25,7 +25,7 @@ def describe_study(study: Study) -> dict[str, Any]:
 
 def describe_settings(study: Study) -> dict[str, Any]:
     """What may differ between the runs of one store."""
-    from sheetwave.optics.truncation import sheet_methods
+    from sheetwave.optics.accuracy.caveats import sheet_methods
 
     methods = sheet_methods(first_point(study))
     return {

@@ -60,8 +60,8 @@ class Verdict:
 
 def solve_and_judge(study: Study, block: Block, reported_orders: int) -> Verdict:
     # Imported here, since a driver never solves.
+    from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.optics.block import solve_block
-    from sheetwave.optics.truncation import caveats
 
     coordinates, started = block.coordinates(), time.process_time()
     with np.errstate(all="ignore"):

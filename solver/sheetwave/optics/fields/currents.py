@@ -11,10 +11,10 @@ from sheetwave.geometry.lattice import (
     translations_near,
 )
 from sheetwave.geometry.shapes import Lattice
+from sheetwave.optics.edge.ribbon import ribbon_transforms, ribbon_values
 from sheetwave.optics.fields.series import pieces
 from sheetwave.optics.fields.solution import SolvedWave
 from sheetwave.optics.plan import Patch
-from sheetwave.optics.ribbon_basis import ribbon_transforms, ribbon_values
 from sheetwave.values import ComplexArray, FloatArray
 
 # A position this share of a patch's size beyond its edge is on the edge.
@@ -49,7 +49,7 @@ class _Island:
     """Disk or rectangle `number` of a sheet."""
 
     def __init__(self, sheet: int, number: int, wave: SolvedWave) -> None:
-        from sheetwave.geometry.patches import patch_basis  # imports SciPy
+        from sheetwave.optics.edge.patches import patch_basis  # imports SciPy
 
         self._lattice: Lattice = wave.structure.lattice
         basis = patch_basis(wave.structure.sheets[sheet].shapes, self._lattice, wave.cut.basis)

@@ -8,15 +8,15 @@ import numpy as np
 
 from sheetwave import _core
 from sheetwave.errors import InputError
-from sheetwave.optics.batches import Batch, batches_of
-from sheetwave.optics.convergence import chosen
-from sheetwave.optics.cuts import Cut
+from sheetwave.optics.accuracy.search import chosen
 from sheetwave.optics.far_field import generated_amplitude
 from sheetwave.optics.orders import wavevectors
 from sheetwave.optics.outputs import pump_prefix
 from sheetwave.optics.plan import Expansion, Patch, Probe, WavePlan, WaveResults
+from sheetwave.optics.planning.batches import Batch, batches_of
 from sheetwave.optics.problem import Layer, Problem
 from sheetwave.optics.structure import Structure
+from sheetwave.optics.truncation import Cut
 from sheetwave.values import ComplexArray, FloatArray, IntArray, at_point
 
 

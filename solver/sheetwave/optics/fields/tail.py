@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sheetwave.optics.cuts import order_spacing
+from sheetwave.optics.edge.ribbon import ribbon_window
 from sheetwave.optics.fields.currents import patch_functions
 from sheetwave.optics.fields.plane_waves import PlaneWaves, plane_waves
 from sheetwave.optics.fields.series import Rows, add_series
 from sheetwave.optics.fields.solution import SolvedWave, media_at
 from sheetwave.optics.orders import cutoff_of, order_box, wavevectors
-from sheetwave.optics.ribbon_basis import ribbon_window
+from sheetwave.optics.truncation import order_spacing
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 # By lattice dimension: the last k times the smallest patch's radius, and limits to the last order.
@@ -72,7 +72,7 @@ def _shells(wave: SolvedWave, radius: float) -> Iterator[tuple[FloatArray, Float
     if dimensions == 1:
         in_stack = ribbon_window(lengths / cutoff)
     else:
-        from sheetwave.geometry.patches import window  # imports SciPy
+        from sheetwave.optics.edge.patches import window  # imports SciPy
 
         in_stack = window(lengths, cutoff)
     shares = (1 - in_stack) * ribbon_window(lengths / (last * spacing))

@@ -6,13 +6,13 @@ from typing import cast
 
 import numpy as np
 
-from sheetwave.optics.cuts import Cut, cut_from, cut_table, thickness_keys
-from sheetwave.optics.expansion import centred, expansion_of
 from sheetwave.optics.grouping import groups_of_equal_keys, runs_of_equal_keys
 from sheetwave.optics.plan import Expansion, Plan, SourcePlan, WavePlan, WaveResults
+from sheetwave.optics.planning.expansion import centred, expansion_of
+from sheetwave.optics.planning.sources import source_grid
 from sheetwave.optics.problem import Layer, Problem
-from sheetwave.optics.sources import source_grid
 from sheetwave.optics.structure import Structure, by_structure
+from sheetwave.optics.truncation import Cut, cut_from, cut_table, thickness_keys
 from sheetwave.optics.waves import Wave, nonlinear_tensors, peak_amplitude, waves_of
 from sheetwave.values import ComplexArray, FloatArray, IntArray, arrays_in, take
 

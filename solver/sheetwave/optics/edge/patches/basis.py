@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from sheetwave.geometry.lattice import cell_size
 from sheetwave.geometry.outlines import outlines_of
 from sheetwave.geometry.overlap import gap_between, smallest_gap
-from sheetwave.geometry.patches.disk import DiskPatch
-from sheetwave.geometry.patches.rectangle import RectanglePatch
-from sheetwave.geometry.patches.tail import Patch, Tail
 from sheetwave.geometry.shapes import Disk, Lattice, Rectangle, Shape
+from sheetwave.optics.edge.patches.disk import DiskPatch
+from sheetwave.optics.edge.patches.rectangle import RectanglePatch
+from sheetwave.optics.edge.patches.tail import Patch, Tail
 from sheetwave.values import ComplexArray, FloatArray
 
 # Narrower gaps, as shares of √cell, cost too much. Between disks or parallel rectangles the work

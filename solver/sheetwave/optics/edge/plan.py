@@ -9,14 +9,14 @@ from typing import cast
 import numpy as np
 
 from sheetwave.geometry.overlap import owner_at
-from sheetwave.geometry.patches import patch_basis, window
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
-from sheetwave.optics.cuts import WINDOW_START, Cut
+from sheetwave.optics.edge.patches import patch_basis, window
+from sheetwave.optics.edge.ribbon import ribbon_overlap, ribbon_quadrature, ribbon_reach
+from sheetwave.optics.edge.ribbon_tail import Sampling, chebyshev_points, ribbon_blocks
 from sheetwave.optics.orders import cutoff_of, far_orders, wavevectors
 from sheetwave.optics.plan import Component, EdgePlan, Patch, TailBlock
-from sheetwave.optics.ribbon_basis import ribbon_overlap, ribbon_quadrature, ribbon_reach
-from sheetwave.optics.ribbon_tail import Sampling, chebyshev_points, ribbon_blocks
 from sheetwave.optics.structure import Structure
+from sheetwave.optics.truncation import WINDOW_START, Cut
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 _KERNEL_NODES = 5

@@ -9,11 +9,11 @@ from sheetwave.geometry.fourier import indicator_coefficients
 from sheetwave.geometry.lattice import is_rectangular, reciprocal_vectors
 from sheetwave.geometry.normals import normal_coefficients
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
-from sheetwave.optics.cuts import Cut
-from sheetwave.optics.edges import edge_plan
+from sheetwave.optics.edge.plan import edge_plan
 from sheetwave.optics.orders import kept_orders
 from sheetwave.optics.plan import Expansion, LayerPlan, Pattern, SheetPlan
 from sheetwave.optics.structure import Structure
+from sheetwave.optics.truncation import Cut
 from sheetwave.values import ComplexArray, FloatArray
 
 # Coefficients that differ by less than this are equal. The normal field comes from a fit.

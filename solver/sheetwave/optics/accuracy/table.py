@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sheetwave.optics.convergence import MEMORY_LIMIT
-from sheetwave.optics.deviation import changes, harmonic_floor
-from sheetwave.optics.ladders import RUNGS, TRUNCATIONS, ladders_of, truncated
+from sheetwave.optics.accuracy.caveats import default_basis, memory_estimate
+from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
+from sheetwave.optics.accuracy.ladders import RUNGS, TRUNCATIONS, ladders_of, truncated
+from sheetwave.optics.accuracy.search import MEMORY_LIMIT
 from sheetwave.optics.problem import Numerics, Problem
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import by_structure
-from sheetwave.optics.truncation import default_basis, memory_estimate
 from sheetwave.values import FloatArray, IntArray
 
 

@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from sheetwave.geometry.shapes import Disk
-from sheetwave.optics.cuts import least_orders_of, order_spacing, sides_of
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.structure import Structure
+from sheetwave.optics.truncation import least_orders_of, order_spacing, sides_of
 from sheetwave.optics.waves import Wave, waves_of
 from sheetwave.values import ComplexArray, FloatArray, IntArray, Integers
 

@@ -17,9 +17,9 @@ from numpy.polynomial import legendre
 from scipy.special import erfc
 
 from sheetwave.geometry.shapes import Stripe
-from sheetwave.optics.cuts import WINDOW_START
+from sheetwave.optics.edge.ribbon import NEGLIGIBLE, ribbon_transforms, ribbon_window
 from sheetwave.optics.plan import Component, TailBlock
-from sheetwave.optics.ribbon_basis import NEGLIGIBLE, ribbon_transforms, ribbon_window
+from sheetwave.optics.truncation import WINDOW_START
 from sheetwave.values import ComplexArray, FloatArray
 
 # Pairs further apart than this, in units of 1 / cutoff, couple by less than 1e-8.

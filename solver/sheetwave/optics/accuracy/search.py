@@ -6,12 +6,12 @@ The errors of all truncations add. A point's path does not depend on the points 
 
 import numpy as np
 
-from sheetwave.optics.deviation import Values, changes, harmonic_floor
-from sheetwave.optics.ladders import ladders_of, truncated
+from sheetwave.optics.accuracy.caveats import memory_estimate
+from sheetwave.optics.accuracy.deviation import Values, changes, harmonic_floor
+from sheetwave.optics.accuracy.ladders import ladders_of, truncated
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import Structure, by_structure
-from sheetwave.optics.truncation import memory_estimate
 from sheetwave.values import FloatArray, IntArray, take
 
 # Without a limit from the user, a truncation that needs more bytes than this is not tried.

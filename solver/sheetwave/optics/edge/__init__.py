@@ -1,0 +1,1 @@
+"""The edge basis: currents on ribbons, disks and rectangles, and their sums over orders."""

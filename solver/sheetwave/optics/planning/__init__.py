@@ -1,0 +1,1 @@
+"""From a block of points to the plans that the core solves."""
