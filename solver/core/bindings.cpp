@@ -9,7 +9,7 @@
 
 #include "algebra/lapack.hpp"
 #include "algebra/tally.hpp"
-#include "ribbon.hpp"
+#include "edge/ribbon.hpp"
 #include "solve.hpp"
 
 namespace nb = nanobind;

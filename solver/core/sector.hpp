@@ -1,8 +1,8 @@
 // One symmetry sector of one wave in one case: its stack, its patches, and the powers they carry.
 #pragma once
 
-#include "edge.hpp"
-#include "mode_solver.hpp"
+#include "edge/edge.hpp"
+#include "layers/mode_solver.hpp"
 
 namespace sheetwave {
 

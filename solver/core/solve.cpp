@@ -1,6 +1,6 @@
 #include "solve.hpp"
 
-#include "nonlinear.hpp"
+#include "nonlinear/nonlinear.hpp"
 
 namespace sheetwave {
 namespace {

@@ -1,4 +1,4 @@
-#include "stack.hpp"
+#include "layers/stack.hpp"
 
 namespace sheetwave {
 namespace {

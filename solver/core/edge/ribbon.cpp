@@ -1,4 +1,4 @@
-#include "ribbon.hpp"
+#include "edge/ribbon.hpp"
 
 #include <cmath>
 

@@ -4,8 +4,8 @@
 #include <map>
 #include <optional>
 
-#include "factorization.hpp"
-#include "modes.hpp"
+#include "layers/factorization.hpp"
+#include "layers/modes.hpp"
 
 namespace sheetwave {
 

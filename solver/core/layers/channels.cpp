@@ -1,4 +1,4 @@
-#include "channels.hpp"
+#include "layers/channels.hpp"
 
 #include <cmath>
 

@@ -7,8 +7,8 @@
 
 #include <functional>
 
-#include "column.hpp"
-#include "patches.hpp"
+#include "edge/column.hpp"
+#include "edge/patches.hpp"
 
 namespace sheetwave {
 

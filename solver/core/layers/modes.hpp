@@ -7,7 +7,7 @@
 #pragma once
 
 #include "algebra/operator.hpp"
-#include "channels.hpp"
+#include "layers/channels.hpp"
 
 namespace sheetwave {
 

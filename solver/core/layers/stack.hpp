@@ -4,7 +4,7 @@
 // below it is reduced once to two reflection matrices, so a new thickness costs one small system.
 #pragma once
 
-#include "modes.hpp"
+#include "layers/modes.hpp"
 
 namespace sheetwave {
 

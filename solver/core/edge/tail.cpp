@@ -1,4 +1,4 @@
-#include "tail.hpp"
+#include "edge/tail.hpp"
 
 #include "algebra/product.hpp"
 

@@ -1,6 +1,6 @@
-#include "column.hpp"
+#include "edge/column.hpp"
 
-#include "modes.hpp"
+#include "layers/modes.hpp"
 
 namespace sheetwave {
 

@@ -1,4 +1,4 @@
-#include "mode_solver.hpp"
+#include "layers/mode_solver.hpp"
 
 #include <cmath>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "grid.hpp"
+#include "nonlinear/grid.hpp"
 
 #include "algebra/product.hpp"
 

@@ -1,4 +1,4 @@
-#include "edge.hpp"
+#include "edge/edge.hpp"
 
 namespace sheetwave {
 namespace {

@@ -1,7 +1,7 @@
 // The nonlinear current of one sheet, from the pumps' fields on it.
 #pragma once
 
-#include "grid.hpp"
+#include "nonlinear/grid.hpp"
 #include "wave.hpp"
 
 namespace sheetwave {

@@ -1,7 +1,7 @@
 // The Fourier factorisation of a patterned permittivity or conductance f.
 #pragma once
 
-#include "channels.hpp"
+#include "layers/channels.hpp"
 
 namespace sheetwave {
 

@@ -1,4 +1,4 @@
-#include "nonlinear.hpp"
+#include "nonlinear/nonlinear.hpp"
 
 #include <cstdlib>
 

@@ -2,8 +2,8 @@
 //   (M / σ + Bᴴ Z B) c = Bᴴ E⁰ + <b, j_nl> / σ.
 #pragma once
 
-#include "stack.hpp"
-#include "tail.hpp"
+#include "edge/tail.hpp"
+#include "layers/stack.hpp"
 
 namespace sheetwave {
 

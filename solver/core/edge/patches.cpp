@@ -1,8 +1,8 @@
-#include "patches.hpp"
+#include "edge/patches.hpp"
 
 #include <cmath>
 
-#include "ribbon.hpp"
+#include "edge/ribbon.hpp"
 
 namespace sheetwave {
 

@@ -1,4 +1,4 @@
-#include "factorization.hpp"
+#include "layers/factorization.hpp"
 
 #include "algebra/operator.hpp"
 

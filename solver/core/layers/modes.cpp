@@ -1,4 +1,4 @@
-#include "modes.hpp"
+#include "layers/modes.hpp"
 
 namespace sheetwave {
 namespace {

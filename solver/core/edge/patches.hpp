@@ -1,7 +1,7 @@
 // The edge functions of all patches that belong to one symmetry sector.
 #pragma once
 
-#include "channels.hpp"
+#include "layers/channels.hpp"
 
 namespace sheetwave {
 
