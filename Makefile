@@ -4,6 +4,7 @@
 #   make rerun    the same, and failed points are solved again
 #   make paper    every study of the paper
 #   make test     the tests; PYTEST_FLAGS="-k plot" picks some
+#   make test-slow  the tests that take minutes
 #   make lint     ruff, mypy, clang-format and Snakemake's linter
 #   make bench    the benchmarks, beside other solvers
 #   make install  only the environment and the compiled core
@@ -24,7 +25,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Folders count too: removing a file changes only its folder.
 CORE := $(shell find solver/core -not -name '.*')
 
-.PHONY: maps rerun paper test lint bench install pins
+.PHONY: maps rerun paper test test-slow lint bench install pins
 
 maps: install
 	@$(SNAKEMAKE)
@@ -34,6 +35,9 @@ rerun paper: install
 
 test: install
 	$(BIN)/pytest $(PYTEST_FLAGS)
+
+test-slow: install
+	$(BIN)/pytest -m slow $(PYTEST_FLAGS)
 
 lint: install
 	$(BIN)/ruff check .

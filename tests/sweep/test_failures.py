@@ -72,10 +72,10 @@ def test_unphysical_values_fail():
     )
     reflected = np.array([0.5, 1.2, np.inf, -0.1])
     values = {"R": reflected, "T": np.full(4, 0.1), "A": 0.9 - reflected}
-    verdict = judge(problem, np.arange(4), values)
-    assert verdict.status.tolist() == [Status.OK, *[Status.FAILED] * 3]
-    assert np.isnan(verdict.values["T"][1:]).all()
-    assert verdict.reasons["unphysical value: A is negative"].tolist() == [1]
+    result = judge(problem, np.arange(4), values)
+    assert result.status.tolist() == [Status.OK, *[Status.FAILED] * 3]
+    assert np.isnan(result.values["T"][1:]).all()
+    assert result.reasons["unphysical value: A is negative"].tolist() == [1]
 
 
 def test_a_sweep_stops_early_only_if_it_fails_everywhere(project, capsys):

@@ -17,7 +17,7 @@ import xarray as xr
 from sheetwave.store.store import Store
 from sheetwave.study import load_study
 from sheetwave.sweep.driver import claimed_store
-from sheetwave.sweep.solving import Verdict
+from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.where import unsolved
 from sweep.project import airy_reflectance, wait_for
 
@@ -136,7 +136,7 @@ def stores_at_every_moment(project, change):
 def write_value(store, value, run):
     cells = np.arange(63, dtype=np.int32)
     values = dict.fromkeys("RTA", np.full(63, value))
-    store.write(store.grid, (0, 0), [Verdict(cells, np.ones(63, np.uint8), values, {})], run)
+    store.write(store.grid, (0, 0), [BlockResult(cells, np.ones(63, np.uint8), values, {})], run)
 
 
 @pytest.mark.parametrize("is_rerun", [False, True])

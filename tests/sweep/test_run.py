@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 import sheetwave
 from sheetwave.sweep.progress import describe_progress
-from sheetwave.sweep.running import Flight
+from sheetwave.sweep.running import RunningTasks
 from sweep.project import airy_reflectance, film_study, wait_for
 
 SHEET = {
@@ -83,12 +83,12 @@ def test_a_result_does_not_wait_for_slower_ones_before_it(tmp_path):
         LocalCluster(n_workers=1, processes=False, protocol="tcp://", **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        flight, signal = Flight(client, "test"), tmp_path / "go"
+        running, signal = RunningTasks(client, "test"), tmp_path / "go"
         for _ in range(30):
-            flight.submit("slow", wait_for, signal.exists)
-        flight.submit("quick", abs, -1)
+            running.submit("slow", wait_for, signal.exists)
+        running.submit("quick", abs, -1)
         try:
-            assert wait_for(flight.collect, 30) == [("quick", 1)]
+            assert wait_for(running.collect, 30) == [("quick", 1)]
         finally:
             signal.touch()
 

@@ -101,11 +101,11 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
         raise
     except Exception as error:  # a python material may raise anything
         raise SweepStopped(f"this point failed: {describe_exception(error)}") from error
-    verdict = judge(problem, np.zeros(1, np.int32), values)
-    if verdict.reasons:
-        raise SweepStopped(f"this point failed: {', '.join(verdict.reasons)}")
-    found = [*verdict.caveats, *caveats(problem)]
-    if verdict.status[0] == Status.UNCONVERGED:
+    result = judge(problem, np.zeros(1, np.int32), values)
+    if result.reasons:
+        raise SweepStopped(f"this point failed: {', '.join(result.reasons)}")
+    found = [*result.caveats, *caveats(problem)]
+    if result.status[0] == Status.UNCONVERGED:
         found.append(f"This point is unconverged: its error is about {values['error'][0]:.1e}.")
     return found
 

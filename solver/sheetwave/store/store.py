@@ -19,7 +19,7 @@ from sheetwave.store.layout import Layout, variable_attributes
 from sheetwave.store.table import POINT, REASON, RUN, Table
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.solving import Verdict, kind_of, new_caveats
+from sheetwave.sweep.solving import BlockResult, kind_of, new_caveats
 
 FORMAT_VERSION = 1
 # Nested attributes are JSON text, which NetCDF can hold too.
@@ -75,23 +75,23 @@ class Store:
         write_together([(self.path / "zarr.json", [json.dumps(document, indent=1).encode()])])
         self.attributes |= attributes
 
-    def write(self, table: Table, key: Key, verdicts: Sequence[Verdict], run: int) -> None:
+    def write(self, table: Table, key: Key, results: Sequence[BlockResult], run: int) -> None:
         """Store points of one chunk, after the reasons and caveats that they refer to."""
-        if new := new_caveats(self.caveats, (c for verdict in verdicts for c in verdict.caveats)):
+        if new := new_caveats(self.caveats, (c for result in results for c in result.caveats)):
             self.update(caveats=self.caveats + new)
         columns: dict[str, Any] = {
-            "status": np.concatenate([verdict.status for verdict in verdicts]),
-            REASON: self._number_reasons(verdicts),
+            "status": np.concatenate([result.status for result in results]),
+            REASON: self._number_reasons(results),
             RUN: run,
         }
         for name in table.variables:
             blank = np.full(table.arrays[name].shape[len(table.shape) :], np.nan)
             parts = [
                 np.broadcast_to(v.values.get(name, blank), (len(v.cells), *blank.shape))
-                for v in verdicts
+                for v in results
             ]
             columns[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        table.write(key, np.concatenate([verdict.cells for verdict in verdicts]), columns)
+        table.write(key, np.concatenate([result.cells for result in results]), columns)
 
     @property
     def caveats(self) -> list[str]:
@@ -176,11 +176,11 @@ class Store:
             return None
         return Table(self.path / "refined", self.grid.variables, self.grid.axes)
 
-    def _number_reasons(self, verdicts: Sequence[Verdict]) -> NDArray[np.uint16]:
+    def _number_reasons(self, results: Sequence[BlockResult]) -> NDArray[np.uint16]:
         known = list(self.attributes["failure_reasons"])
-        numbers = [np.zeros(len(verdict.cells), np.uint16) for verdict in verdicts]
-        for verdict, column in zip(verdicts, numbers, strict=True):
-            for reason, positions in verdict.reasons.items():
+        numbers = [np.zeros(len(result.cells), np.uint16) for result in results]
+        for result, column in zip(results, numbers, strict=True):
+            for reason, positions in result.reasons.items():
                 column[positions] = _number_of(reason, known)
         if len(known) > len(self.attributes["failure_reasons"]):
             self.update(failure_reasons=known)

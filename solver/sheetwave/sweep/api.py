@@ -27,7 +27,7 @@ from sheetwave.sweep.blocks import Block
 from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
 from sheetwave.sweep.placement import choose_workers
 from sheetwave.sweep.solving import (
-    Verdict,
+    BlockResult,
     describe_exception,
     kind_of,
     new_caveats,
@@ -58,13 +58,13 @@ def solve(study: StudySource) -> xr.Dataset:
     failures: Counter[str] = Counter()
     examples: dict[str, str] = {}
     for block in _whole_grid(layout):
-        for verdict in _isolate(loaded, block):
-            status[verdict.cells] = verdict.status
-            for name, array in verdict.values.items():
-                values[name][verdict.cells] = array
-            for reason, positions in verdict.reasons.items():
+        for result in _isolate(loaded, block):
+            status[result.cells] = result.status
+            for name, array in result.values.items():
+                values[name][result.cells] = array
+            for reason, positions in result.reasons.items():
                 failures[examples.setdefault(kind_of(reason), reason)] += len(positions)
-            attributes["caveats"] += new_caveats(attributes["caveats"], verdict.caveats)
+            attributes["caveats"] += new_caveats(attributes["caveats"], result.caveats)
     notes = [f"{count:,} points failed: {reason}" for reason, count in failures.items()]
     if unconverged := np.count_nonzero(status == Status.UNCONVERGED):
         notes.append(f"{unconverged:,} points did not reach the tolerance")
@@ -130,15 +130,15 @@ def _whole_grid(layout: Layout) -> Iterator[Block]:
         yield whole[start : start + layout.chunk_points]
 
 
-def _isolate(study: Study, block: Block) -> list[Verdict]:
+def _isolate(study: Study, block: Block) -> list[BlockResult]:
     try:
         return [solve_and_judge(study, block, first_point(study).reported_orders)]
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         if len(block) == 1:
-            return [Verdict.failure(block.cells, describe_exception(error))]
-    return [verdict for piece in block.split(PIECES) for verdict in _isolate(study, piece)]
+            return [BlockResult.failure(block.cells, describe_exception(error))]
+    return [result for piece in block.split(PIECES) for result in _isolate(study, piece)]
 
 
 def _dataset(layout: Layout, values: dict[str, Any], status: Any) -> xr.Dataset:

@@ -10,8 +10,8 @@ from sheetwave.errors import SweepStopped
 from sheetwave.sweep.blocks import Backlog, Block, Key, Pace
 from sheetwave.sweep.early_stop import EarlyStop
 from sheetwave.sweep.progress import Progress
-from sheetwave.sweep.running import LOST, Flight
-from sheetwave.sweep.solving import Verdict
+from sheetwave.sweep.running import LOST, RunningTasks
+from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.workers.pools import Workers
 from sheetwave.sweep.workers.tasks import PIECES, Assignment, Outcome, apply, attempt
 
@@ -39,9 +39,13 @@ class Dispatcher:
     """`check` is called before anything is handed on, and raises to end the run."""
 
     def __init__(
-        self, flight: Flight, workers: Workers, assignment: Assignment, check: Callable[[], None]
+        self,
+        running: RunningTasks,
+        workers: Workers,
+        assignment: Assignment,
+        check: Callable[[], None],
     ) -> None:
-        self._flight, self._workers, self._assignment = flight, workers, assignment
+        self._running, self._workers, self._assignment = running, workers, assignment
         self._check = check
         self._again: deque[Ticket] = deque()
         self._suspects: deque[Ticket] = deque()
@@ -54,31 +58,31 @@ class Dispatcher:
     def solve(
         self,
         backlog: Backlog,
-        keep: Callable[[Key, list[Verdict]], None],
+        keep: Callable[[Key, list[BlockResult]], None],
         progress: Progress,
         early_stop: EarlyStop | None,
     ) -> None:
         pace = self._paces[backlog.row]
-        while backlog.points or self._again or self._suspects or self._flight:
+        while backlog.points or self._again or self._suspects or self._running:
             self._fill(backlog, pace, paused=bool(early_stop and early_stop.sampling))
             note = self._workers.tend(
-                len(self._flight) + len(self._again) + len(self._suspects) + backlog.points
+                len(self._running) + len(self._again) + len(self._suspects) + backlog.points
             )
-            landed = self._flight.collect()
+            landed = self._running.collect()
             self._check()
-            by_chunk: dict[Key, list[Verdict]] = defaultdict(list)
+            by_chunk: dict[Key, list[BlockResult]] = defaultdict(list)
             for ticket, outcome in landed:
-                verdicts = self._receive(ticket, outcome, pace)
+                results = self._receive(ticket, outcome, pace)
                 if early_stop:
-                    samples = early_stop.observe(verdicts, ticket.sample)
+                    samples = early_stop.observe(results, ticket.sample)
                     self._again.extendleft(Ticket(block, sample=True) for block in samples)
-                if verdicts and not ticket.sample:
-                    by_chunk[ticket.block.key] += verdicts
+                if results and not ticket.sample:
+                    by_chunk[ticket.block.key] += results
             # The workers get their next blocks before the disk gets the last ones.
             self._fill(backlog, pace, paused=bool(early_stop and early_stop.sampling))
-            for key, verdicts in by_chunk.items():
-                keep(key, verdicts)
-            kept = [verdict for verdicts in by_chunk.values() for verdict in verdicts]
+            for key, results in by_chunk.items():
+                keep(key, results)
+            kept = [result for results in by_chunk.values() for result in results]
             progress.advance(sum(len(v.cells) for v in kept), sum(v.failures for v in kept), note)
             if early_stop:
                 early_stop.check()
@@ -90,54 +94,54 @@ class Dispatcher:
         results: dict[int, list[Any]] = {}
         while True:
             # Each task holds copies of its items, so few are made and sent at once.
-            room = min(2 * self._workers.planned_slots, _MAP_TASKS) - len(self._flight)
+            room = min(2 * self._workers.planned_slots, _MAP_TASKS) - len(self._running)
             for number, group in itertools.islice(groups, max(0, room)):
-                self._flight.submit((number, group), apply, self._assignment, function, group)
-            if not self._flight:
+                self._running.submit((number, group), apply, self._assignment, function, group)
+            if not self._running:
                 return [result for number in sorted(results) for result in results[number]]
-            self._workers.tend(len(self._flight))
-            for (number, group), result in self._flight.collect():
+            self._workers.tend(len(self._running))
+            for (number, group), result in self._running.collect():
                 self._count_loss(result is LOST)
                 if result is LOST:
-                    self._flight.submit((number, group), apply, self._assignment, function, group)
+                    self._running.submit((number, group), apply, self._assignment, function, group)
                 else:
                     results[number] = result
             self._check()
 
     def _fill(self, backlog: Backlog, pace: Pace, paused: bool) -> None:
         # Two a slot: one being solved, and one that waits there.
-        while len(self._flight) < 2 * max(1, self._workers.slots):
+        while len(self._running) < 2 * max(1, self._workers.slots):
             if self._again and (self._again[0].sample or not paused):
                 ticket = self._again.popleft()
             elif backlog.points and not paused:
                 size = pace.size(backlog, self._workers.planned_slots, self._assignment.time_limit)
                 ticket = Ticket(backlog.take(size))
-            elif self._suspects and not self._flight:
+            elif self._suspects and not self._running:
                 # Alone, so that a worker's death can be laid at this block's door.
                 ticket = self._suspects.popleft()
             else:
                 return
             expected = pace.seconds(len(ticket.block))
-            self._flight.submit(ticket, attempt, self._assignment, ticket.block, expected)
+            self._running.submit(ticket, attempt, self._assignment, ticket.block, expected)
 
-    def _receive(self, ticket: Ticket, outcome: Outcome | object, pace: Pace) -> list[Verdict]:
+    def _receive(self, ticket: Ticket, outcome: Outcome | object, pace: Pace) -> list[BlockResult]:
         self._count_loss(outcome is LOST)
         if not isinstance(outcome, Outcome):
             return self._retry(replace(ticket, losses=ticket.losses + 1))
         self._again += (replace(ticket, block=block) for block in outcome.unfinished)
-        solved = sum(len(verdict.cells) for verdict in outcome.verdicts)
+        solved = sum(len(result.cells) for result in outcome.results)
         if solved and not ticket.sample:
             pace.observe(solved, outcome.seconds or outcome.elapsed)
-        self.solver_seconds += sum(verdict.cpu_seconds for verdict in outcome.verdicts)
+        self.solver_seconds += sum(result.cpu_seconds for result in outcome.results)
         self.blocks += 1
-        return outcome.verdicts
+        return outcome.results
 
-    def _retry(self, ticket: Ticket) -> list[Verdict]:
+    def _retry(self, ticket: Ticket) -> list[BlockResult]:
         """A lost worker is no fault of a point, unless that point takes workers down alone."""
         losses_alone = ticket.losses - _LOSSES_TO_SUSPECT
         if losses_alone >= _LOSSES_ALONE_TO_FAIL and len(ticket.block) == 1:
             self._fruitless = 0
-            return [Verdict.failure(ticket.block.cells, TAKES_WORKER_DOWN)]
+            return [BlockResult.failure(ticket.block.cells, TAKES_WORKER_DOWN)]
         if losses_alone > 0 and len(ticket.block) > 1:
             pieces = ticket.block.split(PIECES)
             self._suspects += (Ticket(piece, _LOSSES_TO_SUSPECT) for piece in pieces)

@@ -29,7 +29,7 @@ from sheetwave.sweep.blocks import Backlog, Key
 from sheetwave.sweep.early_stop import FIRST_POINTS, NEARLY_ALL, SAMPLE_POINTS, EarlyStop
 from sheetwave.sweep.modules import changed_modules, module_digests
 from sheetwave.sweep.progress import Progress, say
-from sheetwave.sweep.solving import Verdict
+from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.where import rerun_choice, unsolved
 from sheetwave.sweep.workers.pools import Workers
 from sheetwave.sweep.workers.tasks import Assignment
@@ -165,7 +165,7 @@ class _Run:
         with Progress(label, backlog.points, self._claim.progress) as progress:
             dispatcher.solve(
                 backlog,
-                lambda key, verdicts: self._keep(table, key, verdicts),
+                lambda key, results: self._keep(table, key, results),
                 progress,
                 self._early_stop(table, backlog),
             )
@@ -198,21 +198,21 @@ class _Run:
             )
         self._store.update(refinement={"finished": True})
 
-    def _keep(self, table: Table, key: Key, verdicts: list[Verdict]) -> None:
-        points = sum(len(verdict.cells) for verdict in verdicts)
+    def _keep(self, table: Table, key: Key, results: list[BlockResult]) -> None:
+        points = sum(len(result.cells) for result in results)
         if self._request.rerun:
             had_values = np.isin(table.arrays["status"].read(key).ravel(), HAS_VALUES)
-            verdicts = [self._spare(verdict, had_values[verdict.cells]) for verdict in verdicts]
-        self._store.write(table, key, verdicts, self._number)
+            results = [self._spare(result, had_values[result.cells]) for result in results]
+        self._store.write(table, key, results, self._number)
         self._stored += points
         self._warn_of_caveats()
 
-    def _spare(self, verdict: Verdict, had_values: Any) -> Verdict:
+    def _spare(self, result: BlockResult, had_values: Any) -> BlockResult:
         """A failure never takes the place of a value."""
-        kept = ~(had_values & (verdict.status == Status.FAILED))
-        for reason, positions in verdict.reasons.items():
+        kept = ~(had_values & (result.status == Status.FAILED))
+        for reason, positions in result.reasons.items():
             self.spared += Counter({reason: int(np.count_nonzero(~kept[positions]))})
-        return verdict.only(kept)
+        return result.only(kept)
 
     def _warn_of_caveats(self) -> None:
         for caveat in self._store.caveats[self._warned :]:
@@ -230,17 +230,17 @@ class _Run:
         name = uuid.uuid4().hex
         client = self._workers.start(name, self._claim, self._cleanup)
         from sheetwave.sweep.dispatch import Dispatcher
-        from sheetwave.sweep.running import Flight
+        from sheetwave.sweep.running import RunningTasks
 
-        flight = Flight(client, name)
-        self._cleanup.callback(flight.abandon)
+        running = RunningTasks(client, name)
+        self._cleanup.callback(running.abandon)
         time_limit = min(self._request.time_limit, self._workers.longest_point)
         orders = first_point(self._store.study).reported_orders
         # It travels with every block, and a block has its own coordinates.
         axes = tuple(replace(axis, values=axis.values[:1]) for axis in self._study.axes)
         study = replace(self._study, axes=axes)
         assignment = Assignment(name, study, orders, time_limit, self._workers.share.threads)
-        dispatcher = Dispatcher(flight, self._workers, assignment, self._check)
+        dispatcher = Dispatcher(running, self._workers, assignment, self._check)
         self._cleanup.enter_context(self._recording(dispatcher, time_limit))
         return dispatcher
 

@@ -11,7 +11,7 @@ import numpy as np
 from sheetwave.errors import SweepStopped
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.solving import Verdict, kind_of
+from sheetwave.sweep.solving import BlockResult, kind_of
 
 FIRST_POINTS = 16
 SAMPLE_POINTS = 40
@@ -26,13 +26,13 @@ class EarlyStop:
         self._examples: dict[str, str] = {}
         self._decided = self.sampling = False
 
-    def observe(self, verdicts: list[Verdict], sample: bool) -> list[Block]:
+    def observe(self, results: list[BlockResult], sample: bool) -> list[Block]:
         """Returns the sample to solve, when it is time for one."""
         if self._decided or sample != self.sampling:
             return []
-        for verdict in verdicts:
-            self._seen += len(verdict.cells)
-            for reason, positions in verdict.reasons.items():
+        for result in results:
+            self._seen += len(result.cells)
+            for reason, positions in result.reasons.items():
                 self._kinds[kind_of(reason)] += len(positions)
                 self._examples.setdefault(kind_of(reason), reason)
         if self.sampling or self._seen < FIRST_POINTS:

@@ -22,7 +22,7 @@ _WAIT_SECONDS = 0.25
 _FETCHED_RESULTS = 24
 
 
-class Flight:
+class RunningTasks:
     def __init__(self, client: Client, run: str) -> None:
         self._client, self._run = client, run
         self._loop: Any = client.loop

@@ -26,7 +26,7 @@ _LONGEST_REASON = 400
 
 
 @dataclass(frozen=True)
-class Verdict:
+class BlockResult:
     """The points `cells` of a chunk. `values` is empty if all failed; `reasons` gives the
     positions in `cells` of the points that failed for each. `cpu_seconds` is the solver's."""
 
@@ -58,7 +58,7 @@ class Verdict:
         return cls(cells, status, {}, {reason: np.arange(len(cells))})
 
 
-def solve_and_judge(study: Study, block: Block, reported_orders: int) -> Verdict:
+def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockResult:
     # Imported here, since a driver never solves.
     from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.optics.block import solve_block
@@ -68,11 +68,11 @@ def solve_and_judge(study: Study, block: Block, reported_orders: int) -> Verdict
         problem = replace(study.problem(coordinates), reported_orders=reported_orders)
         values = solve_block(problem)
         seconds = time.process_time() - started
-        verdict = judge(problem, block.cells, values)
-    return replace(verdict, caveats=(*verdict.caveats, *caveats(problem)), cpu_seconds=seconds)
+        result = judge(problem, block.cells, values)
+    return replace(result, caveats=(*result.caveats, *caveats(problem)), cpu_seconds=seconds)
 
 
-def judge(problem: Problem, cells: Cells, values: dict[str, NDArray[Any]]) -> Verdict:
+def judge(problem: Problem, cells: Cells, values: dict[str, NDArray[Any]]) -> BlockResult:
     status = np.full(len(cells), Status.OK, np.uint8)
     if problem.numerics.tolerance is not None:
         status[~(values["error"] <= problem.numerics.tolerance)] = Status.UNCONVERGED
@@ -89,7 +89,7 @@ def judge(problem: Problem, cells: Cells, values: dict[str, NDArray[Any]]) -> Ve
             array[failed] = np.nan
     conversion = values.get("harmonic_R", 0.0) + values.get("harmonic_T", 0.0)
     caveats = (DEPLETED_PUMP,) if np.any(conversion > _CONVERSION_LIMIT) else ()
-    return Verdict(cells, status, values, reasons, caveats)
+    return BlockResult(cells, status, values, reasons, caveats)
 
 
 def _faults(values: dict[str, NDArray[Any]]) -> list[tuple[str, NDArray[np.bool_]]]:

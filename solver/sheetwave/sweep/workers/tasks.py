@@ -9,7 +9,7 @@ from typing import Any
 
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.solving import Verdict, solve_and_judge
+from sheetwave.sweep.solving import BlockResult, solve_and_judge
 from sheetwave.sweep.workers.sandbox import CallFailed, Crashed, Sandbox, sandbox_of
 
 PIECES = 8
@@ -40,7 +40,7 @@ class Assignment:
 class Outcome:
     """`seconds` is the time that the points with values took, and `elapsed` that of all."""
 
-    verdicts: list[Verdict] = field(default_factory=list)
+    results: list[BlockResult] = field(default_factory=list)
     unfinished: list[Block] = field(default_factory=list)
     seconds: float = 0.0
     elapsed: float = 0.0
@@ -62,14 +62,14 @@ def attempt(assignment: Assignment, block: Block, expected_seconds: float) -> Ou
         single = len(piece) == 1
         seconds = assignment.time_limit if single else min(assignment.time_limit, overdue)
         try:
-            verdict, taken = _solve(assignment, piece, seconds, _CRASHES_TO_FAIL if single else 1)
+            result, taken = _solve(assignment, piece, seconds, _CRASHES_TO_FAIL if single else 1)
         except CallFailed as fault:
             if single:
-                outcome.verdicts.append(Verdict.failure(piece.cells, str(fault)))
+                outcome.results.append(BlockResult.failure(piece.cells, str(fault)))
             else:
                 pieces += reversed(piece.split(PIECES))
         else:
-            outcome.verdicts.append(verdict)
+            outcome.results.append(result)
             outcome.seconds += taken
     outcome.unfinished, outcome.elapsed = pieces[::-1], time.monotonic() - started
     return outcome
@@ -81,7 +81,7 @@ def apply(assignment: Assignment, function: Callable[[Any], Any], items: list[An
 
 def _solve(
     assignment: Assignment, block: Block, seconds: float, tries: int
-) -> tuple[Verdict, float]:
+) -> tuple[BlockResult, float]:
     arguments = (assignment.study, block, assignment.reported_orders)
     try:
         return assignment.sandbox.call(solve_and_judge, *arguments, seconds=seconds)
