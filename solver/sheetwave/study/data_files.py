@@ -10,6 +10,7 @@ from sheetwave import limits
 from sheetwave.materials.curves import Curve
 from sheetwave.materials.readers import refractiveindex, tables
 from sheetwave.mistakes import unknown
+from sheetwave.study.schema.quantities import CONDUCTANCE, TENSORS
 from sheetwave.text import read_text
 
 
@@ -29,7 +30,7 @@ class DataFiles:
         text = self._text(spec)
         with _naming(name):
             if not refractiveindex.is_page(name, text) and spec.file:
-                material: Any = tables.read_material(text, hints, for_sheet)
+                material: Any = tables.read_material(text, hints, CONDUCTANCE, for_sheet)
             elif hints == tables.Hints():
                 material = refractiveindex.read_page(text)
             else:
@@ -41,7 +42,7 @@ class DataFiles:
         """The nonlinear coefficient `key`, such as chi2."""
         text = self._text(spec)
         with _naming(spec.file):
-            curve = tables.read_coefficient(text, _hints(spec), key)
+            curve = tables.read_coefficient(text, _hints(spec), key, TENSORS[key])
         self._remember(spec, key, [curve])
         return curve
 

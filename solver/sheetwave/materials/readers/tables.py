@@ -1,8 +1,9 @@
 """Tables of measured data, as spreadsheets and instruments write them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -28,15 +29,24 @@ from sheetwave.materials.readers.header import (
 )
 from sheetwave.materials.sheets import MeasuredSheet
 from sheetwave.mistakes import quoted
-from sheetwave.study.schema.quantities import CONDUCTANCE, TENSORS
 from sheetwave.units import SPECTRAL, Unit, find_unit, tidy
 from sheetwave.values import ComplexArray, FloatArray
 
 SKIP = "-"
-_KINDS = {"sigma": CONDUCTANCE, **TENSORS}
 _UNIVERSAL = ("sigma0", "sigma_0", "σ0", "σ_0", "e^2/4ħ", "e^2/4hbar")
 _MOST_TITLES = 1000
 _SPOILT = re.compile(r"^$|^#|\d|^[-+]?(nan|inf(inity)?|n/?a)$", re.IGNORECASE)
+
+
+class Kind(Protocol):
+    """A quantity with a unit: its name in messages, its SI units, and a value as an example."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def dimensions(self) -> tuple[str, ...]: ...
+    @property
+    def example(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -56,10 +66,11 @@ class _Block:
 
 
 def read_material(
-    text: str, hints: Hints, for_sheet: bool
+    text: str, hints: Hints, conductance: Kind, for_sheet: bool
 ) -> MeasuredIndex | MeasuredPermittivity | MeasuredSheet:
     """Raises ValueError with the cause and the mend."""
-    curves = _read(text, hints, ("n", "k", "epsilon", "sigma"), "wavelength nm, n, k")
+    kinds = {"n": None, "k": None, "epsilon": None, "sigma": conductance}
+    curves = _read(text, hints, kinds, "wavelength nm, n, k")
     if "sigma" in curves and for_sheet:
         return MeasuredSheet(curves["sigma"])
     if "n" in curves:
@@ -71,13 +82,16 @@ def read_material(
     raise ValueError("it has k but no n; add a column of n")
 
 
-def read_coefficient(text: str, hints: Hints, key: str) -> Table:
+def read_coefficient(text: str, hints: Hints, key: str, kind: Kind) -> Table:
     """The nonlinear coefficient `key`, in SI units."""
-    unit = TENSORS[key].example.partition(" ")[2]
-    return _read(text, hints, (key,), f"wavelength nm, {key} ({unit})")[key]
+    unit = kind.example.partition(" ")[2]
+    return _read(text, hints, {key: kind}, f"wavelength nm, {key} ({unit})")[key]
 
 
-def _read(text: str, hints: Hints, quantities: Sequence[str], example: str) -> dict[str, Table]:
+def _read(
+    text: str, hints: Hints, kinds: Mapping[str, Kind | None], example: str
+) -> dict[str, Table]:
+    quantities = list(kinds)
     rows, separator = read_rows(text)
     width = usual_width(rows)
     if not width:
@@ -100,7 +114,7 @@ def _read(text: str, hints: Hints, quantities: Sequence[str], example: str) -> d
     titles = [row for row in rows[:_MOST_TITLES] if not row.is_data]
     parts: dict[tuple[str, str], Table] = {}
     for block in blocks:
-        for column, table in _tables(block, separator, hints.unit, titles):
+        for column, table in _tables(block, separator, hints.unit, titles, kinds):
             if parts.setdefault((column.quantity, column.part), table) is not table:
                 raise ValueError(
                     f"it has {quoted(column.label)} more than once; keep one, or pick it with "
@@ -153,7 +167,7 @@ def _blocks(
 
 
 def _tables(
-    block: _Block, separator: str, unit: str, titles: list[Row]
+    block: _Block, separator: str, unit: str, titles: list[Row], kinds: Mapping[str, Kind | None]
 ) -> Iterator[tuple[Column, Table]]:
     axes = [index for index, column in enumerate(block.columns) if column.quantity == AXIS]
     wanted = [i for i, column in enumerate(block.columns) if column.quantity not in ("", AXIS)]
@@ -179,7 +193,10 @@ def _tables(
                     f"line {row.line}: {row.cells[axis]} must be above 0; remove the row"
                 )
         wavelengths = axis_unit.to_wavelength(positions.real)
-        yield column, _sorted(wavelengths, _in_si(values, column), used, column)
+        yield (
+            column,
+            _sorted(wavelengths, _in_si(values, column, kinds[column.quantity]), used, column),
+        )
 
 
 def _body(block: _Block, axis: int, separator: str) -> list[Row]:
@@ -245,11 +262,10 @@ def _numbers(rows: list[Row], index: int, column: Column, decimal: str) -> Compl
     return np.array(numbers, dtype=complex)
 
 
-def _in_si(values: ComplexArray, column: Column) -> ComplexArray:
-    kind = _KINDS.get(column.quantity)
+def _in_si(values: ComplexArray, column: Column, kind: Kind | None) -> ComplexArray:
     if kind is None:
         return values
-    if kind is CONDUCTANCE and column.unit in _UNIVERSAL:
+    if column.quantity == "sigma" and column.unit in _UNIVERSAL:
         return values * UNIVERSAL_CONDUCTANCE
     unit = find_unit(column.unit, kind.dimensions)
     if unit is None:
