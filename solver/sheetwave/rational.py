@@ -1,0 +1,127 @@
+"""Rational functions with one common denominator, fitted to several sets of samples at once.
+
+This is the set-valued form of the AAA algorithm of Nakatsukasa, Sète and Trefethen, SIAM J. Sci.
+Comput. 40, A1494 (2018). `scipy.interpolate.AAA` fits one function only. The amplitudes of a
+spectrum share their poles, so a common denominator needs fewer samples.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sheetwave.values import ComplexArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Rational:
+    """r(x) = Σ_j w_j f_j / (x - z_j) over Σ_j w_j / (x - z_j), which has r(z_j) = f_j."""
+
+    nodes: FloatArray  # z, shape (m,)
+    values: ComplexArray  # f, shape (m, functions)
+    weights: ComplexArray  # w, shape (m,)
+    support: IntArray  # which samples the nodes are, in the order of their choice
+    residual: float  # the largest misfit at the other samples
+
+    def __call__(self, x: FloatArray | ComplexArray) -> ComplexArray:
+        """Shape (len(x), functions)."""
+        distance = np.asarray(x)[:, None] - self.nodes
+        at_node = distance == 0
+        terms = self.weights / np.where(at_node, 1, distance)
+        terms = np.where(at_node.any(axis=1, keepdims=True), at_node, terms)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return terms @ self.values / terms.sum(axis=1, keepdims=True)
+
+    def poles(self) -> ComplexArray:
+        """The zeros of the denominator, by their real part. Some may be artefacts of the fit,
+        which have a tiny residue or lie far from the samples."""
+        if len(self.nodes) < 2:
+            return np.empty(0, complex)
+        # In t = 1 / (x - s) a pole at infinity is an ordinary zero, of Σ w_j t_j / (t - t_j).
+        shift = self.nodes.mean() + (0.1 + 1j) * np.ptp(self.nodes)
+        t = 1 / (self.nodes - shift)
+        weights = self.weights * t
+        row = weights[1:] * (t[1:] - t[0]) / weights.sum()
+        zeros = np.linalg.eigvals(np.diag(t[1:]) - row)
+        return np.sort_complex(shift + 1 / zeros[np.abs(zeros) > 1e-12 * np.abs(t).max()])
+
+    def residues(self, poles: ComplexArray) -> ComplexArray:
+        """Shape (len(poles), functions). A pole on a node of no weight has no residue."""
+        distance = poles[:, None] - self.nodes
+        inverse = np.divide(1, distance, out=np.zeros_like(distance), where=distance != 0)
+        slope = -(self.weights * inverse**2).sum(axis=1, keepdims=True)
+        residues = (self.weights * inverse) @ self.values / slope
+        return np.where((distance == 0).any(axis=1, keepdims=True), 0, residues)
+
+
+def fit_rational(
+    x: FloatArray,
+    values: FloatArray | ComplexArray,
+    tolerance: float,
+    *,
+    importance: FloatArray | None = None,
+    support: Sequence[int] | IntArray = (),
+    max_nodes: int = 150,
+) -> Rational:
+    """The fit of lowest degree that misses no sample by more than `tolerance`, or else the best.
+
+    `x` has shape (n,) with no value twice, and `values` has shape (n, functions), all finite. A
+    misfit is the Euclidean norm over the functions, times the sample's `importance`; so scale the
+    functions alike. Real values give poles in conjugate pairs. The samples in `support` are the
+    first nodes: those of an earlier fit save most of the work when a few samples were added.
+    """
+    x = np.asarray(x, float)
+    if values.ndim != 2 or x.shape != values.shape[:1] or not len(x):
+        raise ValueError(f"need shapes (n,) and (n, functions), not {x.shape} and {values.shape}")
+    if not np.isfinite(values).all() or len(np.unique(x)) < len(x):
+        raise ValueError("the samples must be finite, and no two may have the same x")
+    importance = np.ones(len(x)) if importance is None else importance
+    f = _independent(values, 0.1 * tolerance / importance.max())
+    # Each of the other samples gives one equation a function, and m weights need m - 1.
+    most = max(1, min(max_nodes, len(x) - 1, (f.shape[1] * len(x) + 1) // (f.shape[1] + 1)))
+    farthest = int(np.argmax(importance * np.linalg.norm(f - f.mean(axis=0), axis=1)))
+    chosen = [int(index) for index in support][:most] or [farthest]
+    best: tuple[float, list[int], ComplexArray] | None = None
+    while True:
+        weights, misfit = _least_squares(x, f, importance, chosen)
+        if best is None or misfit.max() < best[0]:
+            best = float(misfit.max()), chosen, weights
+        if misfit.max() <= tolerance or len(chosen) >= most:
+            residual, chosen, weights = best
+            nodes = np.array(chosen)
+            return Rational(x[nodes], values[nodes].astype(complex), weights, nodes, residual)
+        chosen = [*chosen, int(np.argmax(misfit))]
+
+
+def _independent(values: np.ndarray, negligible: float) -> np.ndarray:
+    """The fewest combinations of the functions that keep the distances between samples."""
+    left, sizes, _ = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)
+    count = max(1, int((sizes > max(negligible, 1e-14 * sizes[0])).sum()))
+    return left[:, :count] * sizes[:count]
+
+
+def _least_squares(
+    x: FloatArray, f: np.ndarray, importance: FloatArray, chosen: list[int]
+) -> tuple[ComplexArray, FloatArray]:
+    """The weights of unit norm that minimise |L w|, and the misfit at every sample.
+
+    L is the Loewner matrix (f_i - f_j) / (x_i - z_j), with a row for each other sample i and
+    function, and a column for each node j.
+    """
+    others = np.ones(len(x), bool)
+    others[chosen] = False
+    misfit = np.zeros(len(x))
+    if not others.any():
+        return np.ones(1, complex), misfit
+    cauchy = 1 / (x[others, None] - x[chosen])
+    loewner = (f[others, :, None] - f[chosen].T) * (importance[others, None] * cauchy)[:, None]
+    rows = loewner.reshape(-1, len(chosen))
+    # Nodes crowd at narrow lines, which makes the columns very unequal.
+    scale = np.linalg.norm(rows, axis=0)
+    scale = np.maximum(scale, 1e-8 * scale.max()) if scale.any() else np.ones(len(chosen))
+    weights = np.linalg.svd(np.linalg.qr(rows / scale, mode="r")).Vh[-1].conj() / scale
+    weights /= np.linalg.norm(weights)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        missed = np.linalg.norm(loewner @ weights, axis=1) / np.abs(cauchy @ weights)
+    misfit[others] = np.nan_to_num(missed, nan=np.inf, posinf=np.inf)
+    return weights.astype(complex), misfit
