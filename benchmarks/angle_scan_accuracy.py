@@ -10,7 +10,7 @@ import numpy as np
 
 from sheetwave.optics.accuracy.ladders import TRUNCATIONS, truncated
 from sheetwave.optics.block import solve_block
-from sheetwave.study import load_study
+from sheetwave.study.load import load_study, with_numerics
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -19,7 +19,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--points", type=int, default=3000)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args(arguments or [])
-    study = load_study("angle-scan").with_numerics(options.numerics)
+    study = with_numerics(load_study("angle-scan"), options.numerics)
     sample = np.random.default_rng(options.seed).choice(study.points, options.points, replace=False)
     problem = study.problem(study.coordinates(sample))
     own = {name: size for name in TRUNCATIONS if (size := getattr(problem.numerics, name))}

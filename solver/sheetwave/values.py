@@ -5,8 +5,9 @@ one entry a point; a plain number holds for all points. Data of any other length
 material's table, therefore lives in an object that is not a dataclass.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields, is_dataclass
+from types import UnionType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -22,34 +23,57 @@ Integers: TypeAlias = int | IntArray
 Tree = TypeVar("Tree")
 
 
+def parts_of(tree: object) -> tuple[Any, ...]:
+    """The items of a tuple or the fields of a dataclass. Anything else is a leaf, and has none."""
+    if isinstance(tree, tuple):
+        return tree
+    if is_dataclass(tree) and not isinstance(tree, type):
+        return tuple(getattr(tree, field.name) for field in fields(tree))
+    return ()
+
+
+def with_parts(tree: Any, parts: Iterable[Any]) -> Any:
+    """A tuple or dataclass like `tree`, made of these parts in place of `parts_of(tree)`."""
+    return tuple(parts) if isinstance(tree, tuple) else type(tree)(*parts)
+
+
+def find(tree: object, kind: type | UnionType) -> Iterator[Any]:
+    """Every instance of `kind` in the tree. The search does not go on inside one."""
+    if isinstance(tree, kind):
+        yield tree
+    else:
+        for part in parts_of(tree):
+            yield from find(part, kind)
+
+
+def substitute(tree: Any, kind: type | UnionType, function: Callable[[Any], Any]) -> Any:
+    """The tree with `function(node)` in place of each node that `find` yields."""
+    if isinstance(tree, kind):
+        return function(tree)
+    parts = parts_of(tree)
+    return with_parts(tree, [substitute(part, kind, function) for part in parts]) if parts else tree
+
+
 def arrays_in(tree: object) -> Iterator[NDArray[Any]]:
     """Every per-point array of the tree."""
-    if isinstance(tree, np.ndarray):
-        yield tree
-    elif isinstance(tree, tuple):
-        for item in tree:
-            yield from arrays_in(item)
-    elif is_dataclass(tree):
-        for field in fields(tree):
-            yield from arrays_in(getattr(tree, field.name))
+    return find(tree, np.ndarray)
 
 
 def take(tree: Tree, indices: IntArray | slice) -> Tree:
     """The tree with only the chosen points."""
-    return _map_arrays(tree, lambda array: array[indices])
+    return substitute(tree, np.ndarray, lambda array: array[indices])
 
 
 def at_point(tree: Tree, index: int) -> Tree:
     """The tree at one point. It holds plain numbers only, so it can be hashed."""
-    return _map_arrays(tree, lambda array: array[index].item())
+    return substitute(tree, np.ndarray, lambda array: array[index].item())
 
 
-def _map_arrays(tree: Any, function: Callable[[NDArray[Any]], Any]) -> Any:
-    if isinstance(tree, np.ndarray):
-        return function(tree)
-    if isinstance(tree, tuple):
-        return tuple(_map_arrays(item, function) for item in tree)
-    if is_dataclass(tree) and not isinstance(tree, type):
-        mapped = {f.name: _map_arrays(getattr(tree, f.name), function) for f in fields(tree)}
-        return replace(tree, **mapped)
-    return tree
+def where(chosen: NDArray[np.bool_], first: Any, second: Any) -> Any:
+    """Of two trees of one form, the first at the chosen points and the second elsewhere."""
+    if first is second:
+        return first
+    if not (parts := parts_of(first)):
+        return first if np.array_equal(first, second) else np.where(chosen, first, second)
+    pairs = zip(parts, parts_of(second), strict=True)
+    return with_parts(first, [where(chosen, *pair) for pair in pairs])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sheetwave.materials.python import PythonBulk, PythonSheet
-from sheetwave.study import Study, load_study
+from sheetwave.study.load import from_document, load_study
 from study.study_samples import first_problem, write_study
 
 WAVELENGTHS = np.array([1e-6, 2e-6])
@@ -13,7 +13,7 @@ def test_the_module_runs_only_when_a_point_is_solved(tmp_path):
     code = f"open({str(marker)!r}, 'w').close()\ndef eps(metres): return 1e6 * metres + 1j"
     (tmp_path / "glass.py").write_text(code)
     study = load_study(write_study(tmp_path, {"{n: 1.46}": "{python: 'glass:eps'}"}))
-    substrate = first_problem(Study.from_document(study.document())).substrate
+    substrate = first_problem(from_document(study.document())).substrate
     assert not marker.exists()
     np.testing.assert_allclose(substrate.permittivity(WAVELENGTHS), [1 + 1j, 2 + 1j])
     assert marker.exists()

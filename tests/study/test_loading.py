@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sheetwave.errors import InputError
-from sheetwave.study import Study, load_study
 from sheetwave.study.bundled import bundled_studies, template_root
+from sheetwave.study.load import from_document, load_study, with_numerics
 from sheetwave.study.schema.json_schema import study_schema
 from sheetwave.units import value_in
 from sheetwave.values import at_point
@@ -218,7 +218,7 @@ def test_no_numerics_means_a_tolerance():
 def test_outputs_cover_the_kept_or_the_propagating_orders():
     study = flat_study(period="2.1 um", outputs=["orders"], numerics={"orders": 9})
     assert first_problem(study).reported_orders == 9
-    assert first_problem(load_study(study).with_numerics(["orders=20"])).reported_orders == 9
+    assert first_problem(with_numerics(load_study(study), ["orders=20"])).reported_orders == 9
     # In the substrate, 2100 nm × 1.5 / 600 nm = 5.25.
     assert first_problem(study, ["numerics=null"]).reported_orders == 5
 
@@ -230,7 +230,7 @@ def test_overrides(tmp_path):
     pinned = load_study(path, ["source.wavelength=900 nm", "stack.0.sheet.armchair=90°"])
     assert (pinned.shape, pinned.refine) == ((6,), None)
     assert first_problem(pinned).stack[0].material.armchair == pytest.approx(math.pi / 2)
-    numerics = first_problem(load_study(path).with_numerics({"tolerance": 1e-4})).numerics
+    numerics = first_problem(with_numerics(load_study(path), {"tolerance": 1e-4})).numerics
     assert (numerics.orders, numerics.tolerance) == (None, 1e-4)
 
 
@@ -247,11 +247,21 @@ def test_differences_name_the_key_and_both_values(tmp_path):
     assert study.differences(other) == ["period: 400 nm -> 410 nm"]
 
 
+def test_a_key_at_its_default_is_not_in_the_fingerprint():
+    plain = load_study(flat_study())
+    spelt_out = load_study(plain, ["source.phi=0 deg", "numerics.eta=1e-5", "cover.k=0"])
+    assert spelt_out.fingerprint == plain.fingerprint
+    keys = "period cover.n substrate.n source.wavelength source.polarization source.intensity"
+    assert set(plain.fingerprint.settings) == {*keys.split(), "numerics.orders"}
+    turned = load_study(plain, ["source.phi=5 deg"])
+    assert plain.differences(turned) == ["source.phi: 0 deg -> 5 deg"]
+
+
 def test_document_holds_the_tables(tmp_path):
     (tmp_path / "glass.csv").write_text("wavelength (nm),n\n300,1.5\n900,1.4\n")
     study = load_study(write_study(tmp_path, {"{n: 1.46}": "{file: glass.csv}"}))
     (tmp_path / "glass.csv").unlink()
-    again = Study.from_document(json.loads(json.dumps(study.document())))
+    again = from_document(json.loads(json.dumps(study.document())))
     assert first_problem(again) == first_problem(study)
 
 

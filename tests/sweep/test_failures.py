@@ -5,7 +5,6 @@ import pytest
 import xarray as xr
 
 import sheetwave
-from sheetwave.store.layout import first_point
 from sheetwave.store.status import Status
 from sheetwave.study import load_study
 from sheetwave.sweep.solving import judge
@@ -67,9 +66,9 @@ def test_solve_isolates_a_failure_too(project):
 
 
 def test_unphysical_values_fail():
-    problem = first_point(
-        load_study(film_study(stack=[{"layer": {"n": 2}, "thickness": "$height"}]))
-    )
+    problem = load_study(
+        film_study(stack=[{"layer": {"n": 2}, "thickness": "$height"}])
+    ).first_point()
     reflected = np.array([0.5, 1.2, np.inf, -0.1])
     values = {"R": reflected, "T": np.full(4, 0.1), "A": 0.9 - reflected}
     result = judge(problem, np.arange(4), values)

@@ -30,7 +30,7 @@ def check(
     """
     from sheetwave.errors import InputError
     from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.store.layout import Layout, first_point
+    from sheetwave.store.layout import Layout
     from sheetwave.study import load_study
     from sheetwave.sweep.workers import resources
 
@@ -50,7 +50,7 @@ def check(
     print(f"memory   {_describe_memory(loaded)}")
     print(f"disk     at most {_describe_size(Layout.of(loaded).nbytes)} for the grid", flush=True)
     print(f"time     {_describe_time(loaded)}")
-    for caveat in (*loaded.caveats, *caveats(first_point(loaded))):
+    for caveat in (*loaded.caveats, *caveats(loaded.first_point())):
         print(f"note     {caveat}")
 
 
@@ -75,11 +75,10 @@ def _describe_axis(axis: "Axis") -> str:
 
 def _describe_memory(study: "Study") -> str:
     from sheetwave.optics.accuracy.search import MEMORY_LIMIT
-    from sheetwave.store.layout import first_point
     from sheetwave.sweep.workers.resources import point_memory
 
     needed = point_memory(study)
-    if first_point(study).numerics.tolerance is None:
+    if study.first_point().numerics.tolerance is None:
         return f"{_describe_size(needed)} for the largest point"
     return f"{_describe_size(max(needed, MEMORY_LIMIT))} a point at most, as the tolerance chooses"
 

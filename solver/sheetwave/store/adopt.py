@@ -20,6 +20,7 @@ from sheetwave.store.layout import Layout
 from sheetwave.store.store import FORMAT_VERSION, Store, UnusableStore, encode_attributes
 from sheetwave.store.table import STORE_FAULTS
 from sheetwave.study import Study
+from sheetwave.study.load import from_document
 from sheetwave.sweep.solving import new_caveats
 
 _LISTED_DIFFERENCES = 20
@@ -90,7 +91,7 @@ def _in_order_of(store: Store, study: Study) -> Study:
         return study
     document = study.document()
     sweep = {name: document["study"]["sweep"][name] for name in store.grid.axes}
-    return Study.from_document(document | {"study": document["study"] | {"sweep": sweep}})
+    return from_document(document | {"study": document["study"] | {"sweep": sweep}})
 
 
 def _restate(store: Store, study: Study) -> None:

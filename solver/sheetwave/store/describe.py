@@ -6,7 +6,6 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from sheetwave.store.layout import first_point
 from sheetwave.study import Study
 
 _LIBRARIES = ("sheetwave", "numpy", "scipy", "zarr", "distributed")
@@ -27,7 +26,7 @@ def describe_settings(study: Study) -> dict[str, Any]:
     """What may differ between the runs of one store."""
     from sheetwave.optics.accuracy.caveats import sheet_methods
 
-    methods = sheet_methods(first_point(study))
+    methods = sheet_methods(study.first_point())
     return {
         "numerics": study.document()["study"].get("numerics"),
         "sheet_methods": {f"stack[{entry}]": method for entry, method in methods.items()},

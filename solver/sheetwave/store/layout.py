@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from sheetwave.optics.outputs import Variable, output_coordinates, output_variables
-from sheetwave.optics.problem import Problem
 from sheetwave.study import Axis, Study
 from sheetwave.values import IntArray
 
@@ -31,7 +30,7 @@ class Layout:
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        problem = first_point(study)
+        problem = study.first_point()
         return cls(study.axes, output_variables(problem), output_coordinates(problem))
 
     @property
@@ -74,10 +73,6 @@ class Layout:
 def solving_order(axes: Sequence[Axis]) -> list[int]:
     """The axes' indices from the slowest to the fastest."""
     return sorted(range(len(axes)), key=lambda index: _OUTERMOST_FIRST.index(axes[index].sharing))
-
-
-def first_point(study: Study) -> Problem:
-    return study.problem({axis.name: axis.values[0] for axis in study.axes})
 
 
 def axis_attributes(axis: Axis) -> dict[str, str]:

@@ -11,7 +11,7 @@ from sheetwave.optics.problem import Numerics, Problem
 from sheetwave.study.axes import read_axes
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import axes_in, resolve
-from sheetwave.study.fingerprint import flat_settings
+from sheetwave.study.fingerprint import fingerprint_of
 from sheetwave.study.light import Light, read_light
 from sheetwave.study.materials import MaterialBuilder
 from sheetwave.study.model import Axis, Refine, Sharing, Study
@@ -62,7 +62,7 @@ def build_study(definition: dict[str, Any], origin: str, files: DataFiles) -> St
         _template=template,
         _definition=definition,
         _files=files.texts,
-        _settings=flat_settings(spec, template, axes, files),
+        fingerprint=fingerprint_of(spec, template, axes, files),
     )
 
 

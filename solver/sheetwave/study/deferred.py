@@ -4,8 +4,8 @@ A study holds its problem as a tree (see `sheetwave.values`) with these in place
 numbers. Their functions are pickled by name, so they live in modules that need only NumPy.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from sheetwave.geometry.shapes import Shape
 from sheetwave.geometry.staircase import Profile, slice_shape
 from sheetwave.optics.problem import Layer, Sheet
-from sheetwave.values import Complexes, Integers, Reals
+from sheetwave.values import Complexes, Integers, Reals, find, substitute, where
 
 
 @dataclass(frozen=True)
@@ -36,29 +36,18 @@ def defer(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def resolve(tree: Any, coordinates: Mapping[str, Any]) -> Any:
     """The tree with the coordinates filled in and the calls made."""
-    if isinstance(tree, Coordinate):
-        return coordinates[tree.axis]
-    if isinstance(tree, Call):
-        return tree.function(*resolve(tree.arguments, coordinates))
-    if isinstance(tree, tuple):
-        return tuple(resolve(item, coordinates) for item in tree)
-    if is_dataclass(tree) and not isinstance(tree, type):
-        return type(tree)(*(resolve(part, coordinates) for part in _parts(tree)))
-    return tree
+
+    def value(node: Coordinate | Call) -> Any:
+        if isinstance(node, Coordinate):
+            return coordinates[node.axis]
+        return node.function(*resolve(node.arguments, coordinates))
+
+    return substitute(tree, Coordinate | Call, value)
 
 
 def axes_in(tree: Any) -> set[str]:
     """The names of the axes that the tree depends on."""
-    if isinstance(tree, Coordinate):
-        return {tree.axis}
-    return {name for part in _parts(tree) for name in axes_in(part)}
-
-
-def _parts(tree: Any) -> Iterator[Any]:
-    if isinstance(tree, tuple):
-        yield from tree
-    elif is_dataclass(tree):
-        yield from (getattr(tree, field.name) for field in fields(tree))
+    return {coordinate.axis for coordinate in find(tree, Coordinate)}
 
 
 def whole(value: Reals) -> Integers:
@@ -85,7 +74,7 @@ def staircase(
     stairs = [_slices(layer, bottoms, count, profile, counts[-1]) for count in counts]
     merged = stairs[0]
     for count, stair in zip(counts[1:], stairs[1:], strict=True):
-        merged = _where(slices == count, stair, merged)
+        merged = where(np.asarray(slices) == count, stair, merged)
     return merged
 
 
@@ -104,14 +93,3 @@ def _slices(
         )
         for index in range(length)
     )
-
-
-def _where(chosen: Any, first: Any, second: Any) -> Any:
-    """Of two trees of one form, the first at the chosen points and the second elsewhere."""
-    if first is second:
-        return first
-    if not isinstance(first, tuple) and not is_dataclass(first):
-        return first if np.array_equal(first, second) else np.where(chosen, first, second)
-    parts = [_where(chosen, *pair) for pair in zip(_parts(first), _parts(second), strict=True)]
-    kind: Any = type(first)
-    return tuple(parts) if kind is tuple else kind(*parts)

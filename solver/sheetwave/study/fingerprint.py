@@ -1,19 +1,22 @@
-"""A study in one spelling, key by key, so that two can be compared."""
+"""A study in one spelling, key by key, so that two can be compared.
+
+A key at its default value is left out, so a new key in the schema changes no fingerprint.
+"""
 
 import math
 from collections.abc import Iterator
 from operator import mul
 from typing import Any
 
-from pydantic import BaseModel
-
 from sheetwave.constants import CHARGE
 from sheetwave.mistakes import KeyPath, dotted
 from sheetwave.optics.problem import Problem
 from sheetwave.study.data_files import DataFiles
-from sheetwave.study.deferred import Call, Coordinate
-from sheetwave.study.model import Axis
+from sheetwave.study.deferred import Call, Coordinate, whole
+from sheetwave.study.model import Axis, Fingerprint
 from sheetwave.study.schema.keys import StudySpec
+from sheetwave.study.schema.validators import Section
+from sheetwave.units import Unit
 
 _LENGTHS = ("period", "thickness", "wavelength", "center")
 _SHAPES = ("stripe", "disk", "rectangle", "ellipse", "polygon")
@@ -29,31 +32,45 @@ _SHOWN = {
     "conductance": ("S", 1.0),
     "chi2": ("pm/V", 1e-12),
 }
-_NO_DIFFERENCE = {"name", "description", "refine", "sweep", "columns", "unit"}
+# They say how to read a file, for which the numbers that were read stand.
+_READING_HINTS = ("columns", "unit")
 
 
-def flat_settings(
+def fingerprint_of(
     spec: StudySpec, template: Problem, axes: tuple[Axis, ...], files: DataFiles
-) -> dict[str, str]:
-    """The text of each value by its key. A file stands for the numbers that were read from it."""
+) -> Fingerprint:
+    """A file stands for the numbers that were read from it."""
     numerics = spec.numerics.model_copy(update={"tolerance": template.numerics.tolerance})
     spec = spec.model_copy(update={"numerics": numerics, "outputs": sorted(set(spec.outputs))})
     units = {f"sweep.{axis.name}": f"in {axis.unit.replace('µ', 'u')}" for axis in axes}
-    return {dotted(path): text for path, text in _leaves(spec, (), files)} | units
+    settings, everything = (
+        {dotted(path): text for path, text in _leaves(spec, (), files, defaults)}
+        for defaults in (False, True)
+    )
+    return Fingerprint(settings | units, {k: v for k, v in everything.items() if k not in settings})
 
 
-def _leaves(node: Any, path: KeyPath, files: DataFiles) -> Iterator[tuple[KeyPath, str]]:
-    if isinstance(node, BaseModel):
+def _leaves(
+    node: Any, path: KeyPath, files: DataFiles, defaults: bool
+) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(node, Section):
         for key, value in node:
-            if key in ("file", "refractiveindex") and value is not None:
+            if value is None or key in node.outside_fingerprint + _READING_HINTS:
+                continue
+            if not defaults and value == type(node).model_fields[key].default:
+                continue
+            if key in ("file", "refractiveindex"):
                 yield (*path, "file"), f"material data {files.digest(node)}"
-            elif key not in _NO_DIFFERENCE and value is not None:
-                yield from _leaves(value, path if key == "value" else (*path, key), files)
+            else:
+                yield from _leaves(value, path if key == "value" else (*path, key), files, defaults)
+    elif isinstance(node, dict):
+        for key, value in node.items():
+            yield from _leaves(value, (*path, key), files, defaults)
     elif isinstance(node, list) and len(node) == 1 and path[-1] not in ("stack", "shapes"):
-        yield from _leaves(node[0], path, files)
-    elif isinstance(node, list):
+        yield from _leaves(node[0], path, files, defaults)
+    elif isinstance(node, list | tuple):
         for index, item in enumerate(node):
-            yield from _leaves(item, (*path, index), files)
+            yield from _leaves(item, (*path, index), files, defaults)
     else:
         shown = next((_SHOWN[key] for key in reversed(path) if key in _SHOWN), ("", 1.0))
         yield path, _text(node, *shown)
@@ -63,8 +80,12 @@ def _text(value: Any, unit: str, size: float) -> str:
     if isinstance(value, Coordinate):
         return f"${value.axis}"
     if isinstance(value, Call):
-        factor = f"{value.arguments[0]:.12g} * " if value.function is mul else ""
-        return factor + _text(value.arguments[-1], unit, size)
+        if value.function in (Unit.to_si, Unit.to_wavelength, whole):
+            return _text(value.arguments[-1], unit, size)  # the axis' unit has a line of its own
+        arguments = [_text(argument, "", 1.0) for argument in value.arguments]
+        if value.function is mul:
+            return " * ".join(arguments)
+        return f"{value.function.__name__}({', '.join(arguments)})"
     if isinstance(value, float | complex):
         return f"{value / size + 0:.12g} {unit}".strip()
     return str(value)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,8 @@ from sheetwave.mistakes import KeyPath, Mistake, dotted, quoted, unknown
 from sheetwave.study.build import build_study
 from sheetwave.study.bundled import bundled_studies
 from sheetwave.study.data_files import DataFiles
-from sheetwave.study.model import Overrides, Study
-from sheetwave.study.overrides import apply_overrides, read_overrides
+from sheetwave.study.model import Study
+from sheetwave.study.overrides import Overrides, apply_overrides, read_overrides
 from sheetwave.text import read_text
 from sheetwave.yaml_reader import parse_yaml
 
@@ -27,7 +27,32 @@ class _Origin:
     lines: dict[KeyPath, int] = field(default_factory=dict)
 
 
-def load_file(source: str | os.PathLike[str], overrides: Overrides) -> Study:
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Study, overrides: Overrides = ()
+) -> Study:
+    """A study from a file, a bundled name or a mapping. Raises InputError, and runs no code.
+
+    `overrides` are texts such as "sweep.height.count=11", or a mapping from such keys to values.
+    """
+    if isinstance(source, Study):
+        return from_document(source.document(), overrides) if overrides else source
+    if isinstance(source, Mapping):
+        return _load(source, overrides, _Origin("study"), DataFiles(Path.cwd()))
+    return _load_file(source, overrides)
+
+
+def with_numerics(study: Study, numerics: Overrides) -> Study:
+    """The study with these keys of `numerics` changed, and the same orders in its outputs."""
+    changes = {
+        f"numerics.{key.removeprefix('numerics.')}": value
+        for key, value in read_overrides(numerics).items()
+    }
+    changed = from_document(study.document(), changes)
+    template = replace(changed._template, reported_orders=study._template.reported_orders)
+    return replace(changed, _template=template)
+
+
+def _load_file(source: str | os.PathLike[str], overrides: Overrides) -> Study:
     path = _find(os.fspath(source))
     try:
         definition, lines = parse_yaml(read_text(path, limits.STUDY_BYTES))
@@ -43,11 +68,8 @@ def load_file(source: str | os.PathLike[str], overrides: Overrides) -> Study:
     return _load(definition, overrides, _Origin(str(source), lines), DataFiles(path.parent))
 
 
-def load_mapping(definition: Mapping[str, Any], overrides: Overrides) -> Study:
-    return _load(definition, overrides, _Origin("study"), DataFiles(Path.cwd()))
-
-
-def load_document(document: Mapping[str, Any], overrides: Overrides = ()) -> Study:
+def from_document(document: Mapping[str, Any], overrides: Overrides = ()) -> Study:
+    """The study of `Study.document()`. It reads no file and runs no code."""
     match document:
         case {"study": dict(study), "files": dict(texts), "base_dir": str(base), "origin": name}:
             return _load(study, overrides, _Origin(str(name)), DataFiles(Path(base), texts))

@@ -1,10 +1,9 @@
 """A loaded study. Workers unpickle it, so this module needs neither pydantic nor pint."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
-from os import PathLike
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -14,7 +13,6 @@ from numpy.typing import ArrayLike, NDArray
 from sheetwave.optics.problem import Problem
 from sheetwave.study.deferred import resolve
 
-Overrides: TypeAlias = Sequence[str] | Mapping[str, object]
 Sharing: TypeAlias = Literal["inner", "source", "geometry"]
 
 _MOST_CORNER_AXES = 10
@@ -42,6 +40,17 @@ class Refine:
     tolerance: float | None = None
 
 
+@dataclass(frozen=True)
+class Fingerprint:
+    """The text of each setting by its key. Those at their `defaults` serve only for messages."""
+
+    settings: dict[str, str]
+    defaults: dict[str, str] = field(compare=False)
+
+    def shown(self, key: str) -> str:
+        return self.settings.get(key) or self.defaults.get(key, "not given")
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """`origin` names the study in messages, and its paths are relative to `base_dir`."""
@@ -54,10 +63,10 @@ class Study:
     process: str | None
     refine: Refine | None
     caveats: tuple[str, ...]
+    fingerprint: Fingerprint = field(repr=False)
     _template: Problem = field(repr=False)
     _definition: dict[str, Any] = field(repr=False)
     _files: dict[str, str] = field(repr=False)
-    _settings: dict[str, str] = field(repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -72,6 +81,10 @@ class Study:
         arrays = {axis.name: np.asarray(coordinates[axis.name]) for axis in self.axes}
         values = {name: array if array.ndim else array.item() for name, array in arrays.items()}
         return resolve(self._template, values)
+
+    def first_point(self) -> Problem:
+        """The problem at the first value of every axis."""
+        return self.problem({axis.name: axis.values[0] for axis in self.axes})
 
     def coordinates(self, indices: ArrayLike) -> dict[str, NDArray[Any]]:
         """The coordinates of grid points, which are numbered with the last axis fastest."""
@@ -100,47 +113,15 @@ class Study:
 
     @staticmethod
     def from_document(document: Mapping[str, Any]) -> "Study":
-        """The study of `document()`. It reads no file and runs no code."""
-        from sheetwave.study.load import load_document
+        from sheetwave.study.load import from_document
 
-        return load_document(document)
+        return from_document(document)
 
     def differences(self, other: "Study") -> list[str]:
         """A line for each setting or table that would give other values at the same coordinates."""
-        mine, theirs = self._settings, other._settings
+        mine, theirs = self.fingerprint, other.fingerprint
         return [
-            f"{key}: {mine.get(key, 'not given')} -> {theirs.get(key, 'not given')}"
-            for key in mine | theirs
-            if mine.get(key) != theirs.get(key)
+            f"{key}: {mine.shown(key)} -> {theirs.shown(key)}"
+            for key in mine.settings | theirs.settings
+            if mine.settings.get(key) != theirs.settings.get(key)
         ]
-
-    def with_numerics(self, numerics: Overrides) -> "Study":
-        """The study with these keys of `numerics` changed, and the same orders in its outputs."""
-        from sheetwave.study.load import load_document
-        from sheetwave.study.overrides import read_overrides
-
-        changes = {
-            f"numerics.{key.removeprefix('numerics.')}": value
-            for key, value in read_overrides(numerics).items()
-        }
-        changed = load_document(self.document(), changes)
-        template = replace(changed._template, reported_orders=self._template.reported_orders)
-        return replace(changed, _template=template)
-
-
-def load_study(
-    source: str | PathLike[str] | Mapping[str, Any] | Study, overrides: Overrides = ()
-) -> Study:
-    """A study from a file, a bundled name or a mapping. Raises InputError, and runs no code.
-
-    `overrides` are texts such as "sweep.height.count=11", or a mapping from such keys to values.
-    """
-    if isinstance(source, Study) and not overrides:
-        return source
-    from sheetwave.study import load
-
-    if isinstance(source, Study):
-        return load.load_document(source.document(), overrides)
-    if isinstance(source, Mapping):
-        return load.load_mapping(source, overrides)
-    return load.load_file(source, overrides)

@@ -1,14 +1,15 @@
 """Changes to a study from the command line: --set key=value."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 from sheetwave.errors import InputError
 from sheetwave.mistakes import KeyPath, dotted, quoted
-from sheetwave.study.model import Overrides
 from sheetwave.study.schema.keys import StudySpec
 from sheetwave.yaml_reader import parse_yaml
+
+Overrides: TypeAlias = Sequence[str] | Mapping[str, object]
 
 _KEY = re.compile(r"\w+(\.\w+|\[\d{1,9}\])*")
 _TRUNCATION = ("orders", "basis", "harmonic_orders", "harmonic_basis")

@@ -15,7 +15,6 @@ from sheetwave.store.describe import describe_study
 from sheetwave.store.layout import (
     Layout,
     axis_attributes,
-    first_point,
     solving_order,
     variable_attributes,
 )
@@ -132,7 +131,7 @@ def _whole_grid(layout: Layout) -> Iterator[Block]:
 
 def _isolate(study: Study, block: Block) -> list[BlockResult]:
     try:
-        return [solve_and_judge(study, block, first_point(study).reported_orders)]
+        return [solve_and_judge(study, block, study.first_point().reported_orders)]
     except InputError:
         raise
     except (Exception, SystemExit) as error:

@@ -19,12 +19,12 @@ from sheetwave.errors import SweepStopped
 from sheetwave.store.adopt import adopt, reopen
 from sheetwave.store.claim import Claim, claiming
 from sheetwave.store.describe import describe_settings
-from sheetwave.store.layout import first_point
 from sheetwave.store.status import HAS_VALUES, Status, SweepWarning
 from sheetwave.store.store import Store
 from sheetwave.store.summary import Summary
 from sheetwave.store.table import Chooser, Table
 from sheetwave.study import Study
+from sheetwave.study.load import with_numerics
 from sheetwave.sweep.blocks import Backlog, Key
 from sheetwave.sweep.early_stop import FIRST_POINTS, NEARLY_ALL, SAMPLE_POINTS, EarlyStop
 from sheetwave.sweep.modules import changed_modules, module_digests
@@ -68,7 +68,7 @@ def validate(request: Request, workers: Workers, study: Study | None) -> Study:
     """Refuse bad input before anything is touched. Returns the study as it will be solved."""
     study = study or Store(request.store).study
     if request.numerics:
-        study = study.with_numerics(request.numerics)
+        study = with_numerics(study, request.numerics)
     if request.rerun:
         rerun_choice(study, request.where)
     workers.plan(study, study.points)
@@ -235,7 +235,7 @@ class _Run:
         running = RunningTasks(client, name)
         self._cleanup.callback(running.abandon)
         time_limit = min(self._request.time_limit, self._workers.longest_point)
-        orders = first_point(self._store.study).reported_orders
+        orders = self._store.study.first_point().reported_orders
         # It travels with every block, and a block has its own coordinates.
         axes = tuple(replace(axis, values=axis.values[:1]) for axis in self._study.axes)
         study = replace(self._study, axes=axes)
@@ -248,7 +248,7 @@ class _Run:
     def _recording(self, dispatcher: "Dispatcher", time_limit: float) -> Iterator[None]:
         store, request, earlier = self._store, self._request, self._store.attributes["runs"]
         if (
-            first_point(self._study).numerics.tolerance is not None
+            self._study.first_point().numerics.tolerance is not None
             and "error" not in store.grid.variables
         ):
             store.add_error_variable()

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import time
-from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from sheetwave.materials.python import PythonBulk, PythonSheet
 from sheetwave.materials.sheets import ConstantSheet
 from sheetwave.store.layout import solving_order
 from sheetwave.study import Study
+from sheetwave.values import substitute
 
 PATIENCE = 15.0
 _ENOUGH_SECONDS = 0.1
@@ -39,7 +39,8 @@ def _measure(study: Study) -> float:
 
     def timed(share: float, count: int) -> float:
         first = int(share * (study.points - count))
-        problem = _without_python(study.problem(_run_of_points(study, first, count)))
+        problem = study.problem(_run_of_points(study, first, count))
+        problem = substitute(problem, PythonBulk | PythonSheet, _stand_in)
         start = time.process_time()
         solve_block(problem)
         return time.process_time() - start
@@ -66,15 +67,7 @@ def _run_of_points(study: Study, first: int, count: int) -> dict[str, Any]:
     return {axis.name: axis.values[at] for axis, at in zip(axes, places, strict=True)}
 
 
-def _without_python(tree: Any) -> Any:
-    if isinstance(tree, PythonBulk):
-        return Constant(2.25 if tree.transparent else 2.25 + 0.1j)
-    if isinstance(tree, PythonSheet):
+def _stand_in(material: PythonBulk | PythonSheet) -> Constant | ConstantSheet:
+    if isinstance(material, PythonSheet):
         return ConstantSheet(1e-4)
-    if isinstance(tree, tuple):
-        return tuple(map(_without_python, tree))
-    if is_dataclass(tree) and not isinstance(tree, type):
-        return replace(
-            tree, **{f.name: _without_python(getattr(tree, f.name)) for f in fields(tree)}
-        )
-    return tree
+    return Constant(2.25 if material.transparent else 2.25 + 0.1j)

@@ -1,26 +1,28 @@
-"""The modules of `python` materials. One may be mended between runs, so a change is no other
-study; but the user is told which points it did not give."""
+"""The modules of `python` materials.
+
+A module may be mended between runs, so a change to it does not make another study. The user is told
+how many stored points came from an earlier version.
+"""
 
 import hashlib
 import shlex
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
 
 import numpy as np
 
 from sheetwave.materials.python import PythonBulk, PythonSheet, module_file
-from sheetwave.store.layout import first_point
 from sheetwave.store.status import HAS_VALUES
 from sheetwave.store.store import Store
 from sheetwave.store.table import RUN
 from sheetwave.study import Study
+from sheetwave.values import find
 
 
 def module_digests(study: Study) -> dict[str, str]:
     """The SHA-256 of each module that lies beside the study, by its path from there."""
     return {
         str(path.relative_to(material.folder)): hashlib.sha256(path.read_bytes()).hexdigest()
-        for material in _python_materials(first_point(study))
+        for material in find(study.first_point(), PythonBulk | PythonSheet)
         if (path := module_file(material.target.partition(":")[0], material.folder))
     }
 
@@ -44,14 +46,3 @@ def changed_modules(store: Store) -> Iterator[str]:
                 "values. If the change concerns them: sheetwave rerun "
                 f"{shlex.quote(str(store.path))} --where status=ok,unconverged"
             )
-
-
-def _python_materials(tree: object) -> Iterator[PythonBulk | PythonSheet]:
-    if isinstance(tree, PythonBulk | PythonSheet):
-        yield tree
-    elif isinstance(tree, tuple):
-        for item in tree:
-            yield from _python_materials(item)
-    elif is_dataclass(tree):
-        for field in fields(tree):
-            yield from _python_materials(getattr(tree, field.name))

@@ -192,6 +192,7 @@ class StudySpec(Section):
         "orders": "numerics: {orders: ...}",
         "tolerance": "numerics: {tolerance: ...}",
     }
+    outside_fingerprint: ClassVar = ("name", "description", "sweep", "refine")
 
     name: Text | None = Field(None, max_length=200, description="The file's name if not given.")
     description: Text = Field("", description="Free text.")

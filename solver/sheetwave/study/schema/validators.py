@@ -33,6 +33,8 @@ class Section(BaseModel):
     forms: ClassVar[dict[str, tuple[str, ...]]] = {}
     # Words that people use for a key and that do not look like it.
     synonyms: ClassVar[dict[str, str]] = {}
+    # Keys that change no value at a given point. A store resumes though they differ.
+    outside_fingerprint: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="before")
     @classmethod
