@@ -201,7 +201,7 @@ def trials(problem: Problem) -> list[Trial]:
     factor, *least = REFERENCE[problem.lattice.dimensions]
     finer = {
         name: np.maximum(
-            np.ceil(factor * chosen[name]).astype(int), least[TRUNCATIONS.index(name) % 2]
+            np.ceil(factor * chosen[name]).astype(int), least[TRUNCATIONS[name].kind == "basis"]
         )
         for name in chosen
     }

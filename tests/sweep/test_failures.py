@@ -5,9 +5,10 @@ import pytest
 import xarray as xr
 
 import sheetwave
+from sheetwave.optics.accuracy.checks import check
 from sheetwave.store.status import Status
 from sheetwave.study import load_study
-from sheetwave.sweep.solving import judge
+from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.where import rerun_choice
 from sweep.project import film_study
 
@@ -71,7 +72,7 @@ def test_unphysical_values_fail():
     ).first_point()
     reflected = np.array([0.5, 1.2, np.inf, -0.1])
     values = {"R": reflected, "T": np.full(4, 0.1), "A": 0.9 - reflected}
-    result = judge(problem, np.arange(4), values)
+    result = BlockResult.of(np.arange(4), check(problem, values))
     assert result.status.tolist() == [Status.OK, *[Status.FAILED] * 3]
     assert np.isnan(result.values["T"][1:]).all()
     assert result.reasons["unphysical value: A is negative"].tolist() == [1]

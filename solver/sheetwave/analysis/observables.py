@@ -8,6 +8,7 @@ import xarray as xr
 
 from sheetwave.analysis.selection import check_variables
 from sheetwave.errors import InputError
+from sheetwave.optics.outputs import VARIABLES, is_generated, total_powers
 from sheetwave.values import FloatArray, IntArray
 
 HARMONIC = "harmonic"  # harmonic_R + harmonic_T
@@ -37,11 +38,16 @@ class Quantity:
 
 
 def parts_of(name: str) -> tuple[str, ...]:
-    return ("harmonic_R", "harmonic_T") if name == HARMONIC else (name,)
+    return tuple(total_powers(VARIABLES, generated=True)) if name == HARMONIC else (name,)
+
+
+def with_sums(names: list[str]) -> list[str]:
+    """A result's variables, and the sums that can be made of them."""
+    return [*names, HARMONIC] if total_powers(names, generated=True) else names
 
 
 def natural_variables(result: xr.Dataset, is_map: bool) -> list[str]:
-    if "harmonic_R" not in result:
+    if not total_powers(map(str, result), generated=True):
         return ["R", "T", "A"]
     return ["R", "A", HARMONIC] if is_map else ["R", "T", "A", HARMONIC]
 
@@ -53,16 +59,15 @@ def quantities_of(
 
     A name may end in ":log" or ":linear". The harmonic and the error are logarithmic unasked.
     """
-    known = [str(name) for name in result.data_vars if result[name].dtype.kind in "fc"]
-    known += [HARMONIC] if "harmonic_R" in result else []
+    known = with_sums([str(name) for name in result.data_vars if result[name].dtype.kind in "fc"])
     quantities = []
     for text in dict.fromkeys(names):
         name, _, scale = text.partition(":")
         check_variables([name], known, option)
         if scale not in ("", "log", "linear"):
             raise InputError(f"{option} {text}: write {name}:log or {name}:linear")
-        is_logarithmic = scale == "log" if scale else name.startswith((HARMONIC, "error"))
         variables = parts_of(name)
+        is_logarithmic = scale == "log" if scale else name == "error" or is_generated(variables[0])
         own = [str(dim) for dim in result[variables[0]].dims if dim not in result["status"].dims]
         indices = [chosen.get(dim, np.arange(result.sizes[dim])) for dim in own]
         for place in np.ndindex(*map(len, indices)):

@@ -10,6 +10,7 @@ from sheetwave.analysis.samples import batches_of, row_coordinates
 from sheetwave.analysis.selection import check_variables, parse_selection, points_within
 from sheetwave.errors import InputError
 from sheetwave.mistakes import unknown
+from sheetwave.optics.outputs import is_generated
 from sheetwave.store.result import StorePath, open_refined, open_result, stored_study
 from sheetwave.units import SPECTRAL
 
@@ -54,7 +55,7 @@ def resonances(
     if refined is not None and refined_axis == along:
         refined = points_within(refined, whole, selection)
         extra = {name: refined[name].values for name in (*grid, *axes)}
-    logarithmic = variable.startswith("harmonic_")
+    logarithmic = is_generated(variable)
     values = np.append(grid[variable], [] if extra is None else extra[variable])
     if np.isnan(values).all():
         raise InputError(f"{store}: none of these points is solved; run the study first")

@@ -87,11 +87,12 @@ def _point(study: "Study", choices: list[str]) -> dict[str, float]:
 
 def _table(series: "Series") -> list[str]:
     from sheetwave.cli.table import aligned
+    from sheetwave.optics.outputs import is_generated
 
     marks = ["*" if row == series.own else " " for row in range(len(series.rungs))]
     columns = {series.name: [f"{rung}{m}" for rung, m in zip(series.rungs, marks, strict=True)]}
     for name, values in series.values.items():
-        style = ".5e" if name.startswith("harmonic_") else ".8f"
+        style = ".5e" if is_generated(name) else ".8f"
         columns[name] = [format(value, style) for value in values]
     for name, errors in (("error", series.pump_error), ("harmonic error", series.harmonic_error)):
         if errors is not None:

@@ -23,7 +23,7 @@ def export(
     --out, --var and --sel may be repeated.
     """
     from sheetwave.analysis.export import DATA_FORMATS, write_dataset
-    from sheetwave.analysis.observables import HARMONIC, parts_of
+    from sheetwave.analysis.observables import parts_of, with_sums
     from sheetwave.analysis.selection import check_variables, parse_selection, points_within
     from sheetwave.files import format_of
     from sheetwave.store.result import open_refined, open_result
@@ -32,7 +32,7 @@ def export(
         format_of(path, DATA_FORMATS)
     result = open_result(store)
     known = [str(name) for name in result.data_vars]
-    check_variables(var or (), known + [HARMONIC] * ("harmonic_R" in known))
+    check_variables(var or (), with_sums(known))
     names = list(dict.fromkeys([*(n for name in var or known for n in parts_of(name)), "status"]))
     select = parse_selection(sel or (), result)
     extra = open_refined(store) if refined else None

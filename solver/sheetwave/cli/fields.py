@@ -89,24 +89,23 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
     import numpy as np
 
     from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.optics.block import solve_block
-    from sheetwave.store.status import Status
-    from sheetwave.sweep.solving import describe_exception, judge
+    from sheetwave.optics.block import solve_checked
+    from sheetwave.sweep.solving import describe_exception
 
     problem = study.problem(point)
     try:
         with np.errstate(all="ignore"):
-            values = solve_block(problem)
+            result = solve_checked(problem)
     except InputError:
         raise
     except Exception as error:  # a python material may raise anything
         raise SweepStopped(f"this point failed: {describe_exception(error)}") from error
-    result = judge(problem, np.zeros(1, np.int32), values)
     if result.reasons:
         raise SweepStopped(f"this point failed: {', '.join(result.reasons)}")
     found = [*result.caveats, *caveats(problem)]
-    if result.status[0] == Status.UNCONVERGED:
-        found.append(f"This point is unconverged: its error is about {values['error'][0]:.1e}.")
+    if result.is_unconverged[0]:
+        estimate = result.values["error"][0]
+        found.append(f"This point is unconverged: its error is about {estimate:.1e}.")
     return found
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from sheetwave.optics.accuracy.checks import Checked, check
 from sheetwave.optics.accuracy.search import search_to_tolerance
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.solve import solve_truncated
@@ -18,3 +19,8 @@ def solve_block(problem: Problem) -> dict[str, NDArray[Any]]:
     if problem.numerics.tolerance is None:
         return solve_truncated(problem)
     return search_to_tolerance(problem)[0]
+
+
+def solve_checked(problem: Problem) -> Checked:
+    """As `solve_block`, and says which points failed and why, and which are unconverged."""
+    return check(problem, solve_block(problem))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sheetwave.geometry.lattice import reciprocal_vectors
 from sheetwave.optics.orders import wavevectors
-from sheetwave.optics.outputs import output_coordinates, pump_prefix
+from sheetwave.optics.outputs import GENERATED, output_coordinates, prefix_of
 from sheetwave.optics.planning.batches import Batch
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.truncation import WINDOW_START
@@ -23,7 +23,7 @@ def far_field(problem: Problem, batch: Batch) -> Named:
         cast(FloatArray, wave.power)[batch.cases] for wave in batch.waves[: len(problem.pumps)]
     ]
     for number, power in enumerate(powers):
-        prefix, plan = pump_prefix(number + 1), batch.plan.waves[number]
+        prefix, plan = prefix_of(number + 1), batch.plan.waves[number]
         back, through = plan.results.leaving.T[:: -1 if plan.from_below else 1] / power
         yield f"{prefix}R", back
         yield f"{prefix}T", through
@@ -39,11 +39,10 @@ def far_field(problem: Problem, batch: Batch) -> Named:
         incident = sum(own**2 * power for own, power in zip(batch.amplitudes, powers, strict=True))
         share = amplitude**2 / incident
         up, down = batch.plan.waves[-1].results.leaving.T * share
-        yield "harmonic_R", up
-        yield "harmonic_T", down
-        yield from _by_order(
-            problem, batch, -1, "harmonic_", amplitude / batch.amplitudes[0], share
-        )
+        prefix = prefix_of(GENERATED)
+        yield f"{prefix}R", up
+        yield f"{prefix}T", down
+        yield from _by_order(problem, batch, -1, prefix, amplitude / batch.amplitudes[0], share)
 
 
 def generated_amplitude(batch: Batch) -> FloatArray:

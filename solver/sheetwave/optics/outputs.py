@@ -1,20 +1,107 @@
-"""The names, shapes and meanings of the arrays that the solver returns."""
+"""The arrays that the solver returns: their names, shapes and meanings.
 
-from dataclasses import dataclass
+`VARIABLES` holds every variable that a result can have. To learn what a name stands for, look it
+up there; never take the name apart.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sheetwave.optics.problem import Problem
+from sheetwave import limits
+from sheetwave.optics.problem import Output, Problem
 from sheetwave.values import IntArray
+
+Values: TypeAlias = dict[str, NDArray[Any]]
+
+# A wave is a pump's number, counted from 1, or this.
+GENERATED = 0
+
+
+class Kind(Enum):
+    TOTAL_POWER = auto()  # over the incident power
+    PARTIAL_POWER = auto()  # the part of a total in one order, or in one entry of the stack
+    AMPLITUDE = auto()
+    ERROR = auto()
+
+
+class Measure(Enum):
+    """How error control measures a change of the variable."""
+
+    ABSOLUTE = auto()
+    RELATIVE = auto()  # to the power of its wave
+    NONE = auto()
 
 
 @dataclass(frozen=True)
 class Variable:
-    """An array of shape (points, *dims). All are dimensionless."""
+    """An array of shape (points, *dims). All are dimensionless. `output` is the entry of the
+    study's `outputs` that asks for it, if it is not always there."""
 
     long_name: str
+    kind: Kind
+    wave: int | None = None
+    measure: Measure = Measure.NONE
     dims: tuple[str, ...] = ()
     dtype: str = "float64"
+    output: Output | None = None
+
+
+def prefix_of(wave: int) -> str:
+    """What the names of a wave's variables and near fields begin with."""
+    return "harmonic_" if wave == GENERATED else "" if wave == 1 else f"pump{wave}_"
+
+
+def _variables_of(wave: int) -> Iterator[tuple[str, Variable]]:
+    """By name without the prefix, and with the dimensions of a 2D lattice."""
+    if wave == GENERATED:
+        whose, measure = " of the generated wave", Measure.RELATIVE
+        totals = {
+            "R": "generated power going up / incident power",
+            "T": "generated power going down / incident power",
+        }
+    else:
+        whose, measure = "" if wave == 1 else f" of pump {wave}", Measure.ABSOLUTE
+        totals = {
+            "R": f"reflectance{whose}",
+            "T": f"transmittance{whose}",
+            "A": f"absorptance{whose}",
+        }
+    for name, meaning in totals.items():
+        yield name, Variable(meaning, Kind.TOTAL_POWER, wave, measure)
+    power = Variable("", Kind.PARTIAL_POWER, wave, measure, ("m", "n"), output="orders")
+    amplitude = Variable("", Kind.AMPLITUDE, wave, Measure.NONE, ("m", "n"), "complex128")
+    for letter, way in (("r", "reflected"), ("t", "transmitted")):
+        meaning = f"{way} power{whose} in each order"
+        yield f"{letter.upper()}_order", replace(power, long_name=meaning)
+        for part in "sp":
+            meaning = f"{way} {part} amplitude{whose} in each order"
+            yield f"{letter}_{part}", replace(amplitude, long_name=meaning, output="amplitudes")
+    if wave != GENERATED:
+        meaning = f"absorptance{whose} in each entry of the stack"
+        yield "A_entry", replace(power, long_name=meaning, dims=("entry",), output="absorption")
+
+
+VARIABLES: dict[str, Variable] = {
+    prefix_of(wave) + name: variable
+    for wave in (*range(1, limits.PUMPS + 1), GENERATED)
+    for name, variable in _variables_of(wave)
+} | {"error": Variable("estimated error", Kind.ERROR)}
+
+
+def is_generated(name: str) -> bool:
+    """Whether the name is that of a variable of the generated wave."""
+    return name in VARIABLES and VARIABLES[name].wave == GENERATED
+
+
+def total_powers(names: Iterable[str], *, generated: bool) -> list[str]:
+    """Those of the names that are total powers of the generated wave, or else of the pumps."""
+    totals = (n for n in names if n in VARIABLES and VARIABLES[n].kind is Kind.TOTAL_POWER)
+    return [name for name in totals if is_generated(name) == generated]
 
 
 def output_coordinates(problem: Problem) -> dict[str, IntArray]:
@@ -22,7 +109,7 @@ def output_coordinates(problem: Problem) -> dict[str, IntArray]:
     coordinates = {}
     if problem.outputs & {"orders", "amplitudes"}:
         orders = np.arange(-problem.reported_orders, problem.reported_orders + 1)
-        coordinates.update(dict.fromkeys(_order_dims(problem), orders))
+        coordinates.update(dict.fromkeys(("m", "n")[: problem.lattice.dimensions], orders))
     if "absorption" in problem.outputs:
         coordinates["entry"] = np.arange(1 + max((e.entry for e in problem.stack), default=-1))
     return coordinates
@@ -30,43 +117,15 @@ def output_coordinates(problem: Problem) -> dict[str, IntArray]:
 
 def output_variables(problem: Problem) -> dict[str, Variable]:
     """Every variable of the problem's result, by name."""
-    variables = {}
-    for number in range(1, len(problem.pumps) + 1):
-        prefix, wave = pump_prefix(number), "" if number == 1 else f" of pump {number}"
-        variables[f"{prefix}R"] = Variable(f"reflectance{wave}")
-        variables[f"{prefix}T"] = Variable(f"transmittance{wave}")
-        variables[f"{prefix}A"] = Variable(f"absorptance{wave}")
-        variables |= _order_variables(problem, prefix, wave)
-        if "absorption" in problem.outputs:
-            name = f"absorptance{wave} in each entry of the stack"
-            variables[f"{prefix}A_entry"] = Variable(name, ("entry",))
-    if problem.mixing:
-        variables["harmonic_R"] = Variable("generated power going up / incident power")
-        variables["harmonic_T"] = Variable("generated power going down / incident power")
-        variables |= _order_variables(problem, "harmonic_", " of the generated wave")
+    waves = [*range(1, len(problem.pumps) + 1), *([GENERATED] if problem.mixing else [])]
+    known = output_coordinates(problem)
+    variables = {
+        name: replace(variable, dims=tuple(dim for dim in variable.dims if dim in known))
+        if variable.dims
+        else variable
+        for name, variable in VARIABLES.items()
+        if variable.wave in waves and variable.output in (None, *problem.outputs)
+    }
     if problem.numerics.tolerance is not None:
-        variables["error"] = Variable("estimated error")
-    return variables
-
-
-def pump_prefix(number: int) -> str:
-    """What the variables of pump `number`, counted from 1, begin with."""
-    return "" if number == 1 else f"pump{number}_"
-
-
-def _order_dims(problem: Problem) -> tuple[str, ...]:
-    return ("m", "n")[: problem.lattice.dimensions]
-
-
-def _order_variables(problem: Problem, prefix: str, wave: str) -> dict[str, Variable]:
-    dims = _order_dims(problem)
-    variables = {}
-    for letter, way in (("r", "reflected"), ("t", "transmitted")):
-        if "orders" in problem.outputs:
-            name = f"{way} power{wave} in each order"
-            variables[f"{prefix}{letter.upper()}_order"] = Variable(name, dims)
-        if "amplitudes" in problem.outputs:
-            for polarization in "sp":
-                name = f"{way} {polarization} amplitude{wave} in each order"
-                variables[f"{prefix}{letter}_{polarization}"] = Variable(name, dims, "complex128")
+        variables["error"] = VARIABLES["error"]
     return variables

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sheetwave import _core
 from sheetwave.optics.far_field import far_field
-from sheetwave.optics.outputs import output_coordinates, output_variables
+from sheetwave.optics.outputs import Kind, output_coordinates, output_variables
 from sheetwave.optics.planning.batches import batches_of
 from sheetwave.optics.problem import Problem
 
@@ -18,7 +18,7 @@ def solve_truncated(problem: Problem) -> dict[str, NDArray[Any]]:
     results = {
         name: np.zeros((problem.points, *(sizes[dim] for dim in variable.dims)), variable.dtype)
         for name, variable in output_variables(problem).items()
-        if name != "error"
+        if variable.kind is not Kind.ERROR
     }
     for batch in batches_of(problem):
         _core.solve(batch.plan)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from sheetwave.optics.accuracy.ladders import TRUNCATIONS
 from sheetwave.optics.accuracy.table import Series
 from sheetwave.plot.style import annotate, curve_style, display_name, label_panels, panel_figure
 
@@ -17,7 +18,7 @@ def draw_convergence(series: Sequence[Series], title: str, tolerance: float | No
     for axes, one in zip(panels, series, strict=True):
         errors = {"R, T, A (absolute)": one.pump_error, "harmonic (relative)": one.harmonic_error}
         for number, (label, error) in enumerate(errors.items()):
-            if error is not None and (number or not one.name.startswith("harmonic_")):
+            if error is not None and (number or not TRUNCATIONS[one.name].is_generated):
                 shown = np.maximum(error[:-1], _ROUNDING)
                 axes.plot(one.rungs[:-1], shown, marker="o", label=label, **curve_style(number))
         axes.axvline(one.rungs[one.own], color="0.4", linestyle=":", label="in use")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
-from sheetwave.optics.outputs import Variable
+from sheetwave.optics.outputs import VARIABLES
 from sheetwave.store.chunks import ChunkedArray, Damaged, write_together
 from sheetwave.store.layout import Layout, variable_attributes
 from sheetwave.store.table import POINT, REASON, RUN, Table
@@ -25,7 +25,6 @@ FORMAT_VERSION = 1
 # Nested attributes are JSON text, which NetCDF can hold too.
 _JSON_ATTRIBUTES = ("study", "versions", "sheet_methods", "runs", "refinement")
 _DISTINCT_REASONS = 500
-_ERROR = Variable("estimated error")
 
 
 class UnusableStore(InputError):
@@ -62,7 +61,7 @@ class Store:
         layout = Layout.of(self.study)
         if "error" not in self.grid.variables:
             return layout
-        return replace(layout, variables={"error": _ERROR} | layout.variables)
+        return replace(layout, variables={"error": VARIABLES["error"]} | layout.variables)
 
     @property
     def refining(self) -> bool:
@@ -136,7 +135,7 @@ class Store:
         from sheetwave.store import metadata
 
         for table in self.tables:
-            described = variable_attributes(_ERROR)
+            described = variable_attributes(VARIABLES["error"])
             metadata.create_array(
                 table.folder / "error", table.dims, table.shape, table.chunks, "float64", described
             )

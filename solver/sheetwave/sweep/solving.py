@@ -9,19 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.accuracy.checks import Checked
 from sheetwave.store.status import Status
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block, Cells
 
-DEPLETED_PUMP = (
-    "The conversion exceeds 1 % at some points. The pump is taken as undepleted, which no longer "
-    "holds there; lower the intensity."
-)
-_CONVERSION_LIMIT = 0.01
-# A coarse truncation misses the energy balance by a little; a broken solution by far more.
-_LOWEST_POWER = -1e-3
-_POWER = re.compile(r"(pump\d+_|harmonic_)?[RTA]")
 _LONGEST_REASON = 400
 
 
@@ -53,6 +45,13 @@ class BlockResult:
         )
 
     @classmethod
+    def of(cls, cells: Cells, checked: Checked) -> Self:
+        status = np.full(len(cells), Status.OK, np.uint8)
+        status[checked.is_unconverged] = Status.UNCONVERGED
+        status[checked.is_failed] = Status.FAILED
+        return cls(cells, status, checked.values, checked.reasons, checked.caveats)
+
+    @classmethod
     def failure(cls, cells: Cells, reason: str) -> Self:
         status = np.full(len(cells), Status.FAILED, np.uint8)
         return cls(cells, status, {}, {reason: np.arange(len(cells))})
@@ -61,48 +60,14 @@ class BlockResult:
 def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockResult:
     # Imported here, since a driver never solves.
     from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.optics.block import solve_block
+    from sheetwave.optics.block import solve_checked
 
     coordinates, started = block.coordinates(), time.process_time()
     with np.errstate(all="ignore"):
         problem = replace(study.problem(coordinates), reported_orders=reported_orders)
-        values = solve_block(problem)
+        result = BlockResult.of(block.cells, solve_checked(problem))
         seconds = time.process_time() - started
-        result = judge(problem, block.cells, values)
     return replace(result, caveats=(*result.caveats, *caveats(problem)), cpu_seconds=seconds)
-
-
-def judge(problem: Problem, cells: Cells, values: dict[str, NDArray[Any]]) -> BlockResult:
-    status = np.full(len(cells), Status.OK, np.uint8)
-    if problem.numerics.tolerance is not None:
-        status[~(values["error"] <= problem.numerics.tolerance)] = Status.UNCONVERGED
-    reasons = {}
-    for reason, faulty in _faults(values):
-        positions = np.flatnonzero(faulty & (status != Status.FAILED))
-        if len(positions):
-            status[positions] = Status.FAILED
-            reasons[reason] = positions
-    failed = status == Status.FAILED
-    if reasons:
-        values = {name: np.array(array) for name, array in values.items()}
-        for array in values.values():
-            array[failed] = np.nan
-    conversion = values.get("harmonic_R", 0.0) + values.get("harmonic_T", 0.0)
-    caveats = (DEPLETED_PUMP,) if np.any(conversion > _CONVERSION_LIMIT) else ()
-    return BlockResult(cells, status, values, reasons, caveats)
-
-
-def _faults(values: dict[str, NDArray[Any]]) -> list[tuple[str, NDArray[np.bool_]]]:
-    faults = [
-        (f"non-finite value of {name}", ~np.isfinite(array).reshape(len(array), -1).all(axis=1))
-        for name, array in values.items()
-        if name != "error"
-    ]
-    return faults + [
-        (f"unphysical value: {name} is negative", array < _LOWEST_POWER)
-        for name, array in values.items()
-        if _POWER.fullmatch(name)
-    ]
 
 
 def describe_exception(error: BaseException) -> str:

@@ -1,17 +1,14 @@
 """The measure of error: absolute for the pumps' powers, and relative for the harmonic's."""
 
 import math
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sheetwave.optics.outputs import VARIABLES, Kind, Measure, Values, total_powers
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.waves import VACUUM_IMPEDANCE, nonlinear_tensors
 from sheetwave.values import FloatArray
-
-Values: TypeAlias = dict[str, NDArray[Any]]
 
 # Where the harmonic going one way has a zero, it is measured against this share of both ways.
 _LEAST_SHARE = 1e-3
@@ -23,12 +20,15 @@ def changes(new: Values, old: Values, floor: FloatArray) -> FloatArray:
     """How each power differs, as (points, powers), at most ±1. `floor` is `harmonic_floor`."""
     columns = []
     for name, value in new.items():
-        if np.iscomplexobj(value) or name == "error":
+        variable = VARIABLES[name]
+        if variable.measure is Measure.NONE:
             continue
         change = (value - old[name]).reshape(len(value), -1)
-        if name.startswith("harmonic_"):
-            total = new["harmonic_R"] + new["harmonic_T"]
-            scale = np.fmax(value, _LEAST_SHARE * total) if value.ndim == 1 else total
+        if variable.measure is Measure.RELATIVE:
+            total = sum(new[power] for power in total_powers(new, generated=True))
+            scale = (
+                np.fmax(value, _LEAST_SHARE * total) if variable.kind is Kind.TOTAL_POWER else total
+            )
             change = change / np.fmax(scale, floor)[:, None]
         columns.append(change)
     return np.nan_to_num(np.clip(np.hstack(columns), -1, 1), nan=1.0)

@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,20 @@ from sheetwave.optics.truncation import least_orders_of, order_spacing, sides_of
 from sheetwave.optics.waves import Wave, waves_of
 from sheetwave.values import ComplexArray, FloatArray, IntArray, Integers
 
-TRUNCATIONS = ("orders", "basis", "harmonic_orders", "harmonic_basis")
+
+class Setting(NamedTuple):
+    """What a key of `Numerics` truncates: "orders" or "basis", and of which waves."""
+
+    kind: str
+    is_generated: bool
+
+
+TRUNCATIONS = {
+    "orders": Setting("orders", False),
+    "basis": Setting("basis", False),
+    "harmonic_orders": Setting("orders", True),
+    "harmonic_basis": Setting("basis", True),
+}
 
 # By the lattice's dimensions. A rung costs two to six times the one below it.
 RUNGS = {
@@ -60,16 +74,17 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
     """One for each truncation that matters to the result and that the user has left open."""
     uses = {"orders": not structure.is_uniform, "basis": bool(structure.edge_sheets)}
     waves, ladders = waves_of(problem, structure), []
-    for name in TRUNCATIONS if problem.mixing else TRUNCATIONS[:2]:
-        kind = name.removeprefix("harmonic_")
+    for name, (kind, is_generated) in TRUNCATIONS.items():
+        if is_generated and not problem.mixing:
+            continue
         if getattr(problem.numerics, name) is None and uses[kind]:
-            own = waves[: len(problem.pumps)] if name == kind else waves[-1:]
+            own = waves[-1:] if is_generated else waves[: len(problem.pumps)]
             ladders.append(_ladder(name, problem, structure, own))
     return ladders
 
 
 def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:
-    kind, dimensions = name.removeprefix("harmonic_"), structure.lattice.dimensions
+    kind, dimensions = TRUNCATIONS[name].kind, structure.lattice.dimensions
     own_limit = getattr(problem.numerics, f"max_{kind}")
     limit = _LIMITS[kind, dimensions] if own_limit is None else own_limit
     rungs = [rung for rung in RUNGS[kind, dimensions] if 1.2 * rung <= limit] + [limit]

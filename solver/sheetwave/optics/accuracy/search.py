@@ -7,8 +7,9 @@ The errors of all truncations add. A point's path does not depend on the points 
 import numpy as np
 
 from sheetwave.optics.accuracy.caveats import memory_estimate
-from sheetwave.optics.accuracy.deviation import Values, changes, harmonic_floor
+from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
+from sheetwave.optics.outputs import Values
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import Structure, by_structure

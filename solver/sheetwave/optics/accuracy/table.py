@@ -10,6 +10,7 @@ from sheetwave.optics.accuracy.caveats import default_basis, memory_estimate
 from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import RUNGS, TRUNCATIONS, ladders_of, truncated
 from sheetwave.optics.accuracy.search import MEMORY_LIMIT
+from sheetwave.optics.outputs import is_generated
 from sheetwave.optics.problem import Numerics, Problem
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import by_structure
@@ -52,12 +53,13 @@ def series_of(problem: Problem, further: int) -> Iterator[Series]:
         "orders": int(numerics.orders or 0),
         "basis": int(numerics.basis or default_basis(problem)),
     }
-    for name in TRUNCATIONS[2:]:
-        given = getattr(numerics, name)
-        own[name] = own[name.removeprefix("harmonic_")] if given is None else given
+    for name, setting in TRUNCATIONS.items():
+        if setting.is_generated:
+            given = getattr(numerics, name)
+            own[name] = own[setting.kind] if given is None else given
     free = Numerics(sheets=numerics.sheets, tolerance=1e-3)
     for ladder in ladders_of(replace(problem, numerics=free), structure):
-        name, kind = ladder.name, ladder.name.removeprefix("harmonic_")
+        name, kind = ladder.name, TRUNCATIONS[ladder.name].kind
         known = RUNGS[kind, structure.lattice.dimensions][ladder.lowest[0] :]
         # A coarse truncation is followed at least to where error control would start.
         apart = [rung for rung in known if not 0.85 * own[name] <= rung <= 1.15 * own[name]]
@@ -83,7 +85,7 @@ def _solve_series(
     values = {key: np.concatenate([result[key] for result in results]) for key in results[0]}
 
     def error(harmonic: bool) -> FloatArray:
-        part = {k: v for k, v in values.items() if k.startswith("harmonic_") == harmonic}
+        part = {k: v for k, v in values.items() if is_generated(k) == harmonic}
         finest = {key: np.full(len(rungs), value[-1]) for key, value in part.items()}
         return np.abs(changes(finest, part, floor)).max(axis=1)
 

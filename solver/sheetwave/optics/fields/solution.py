@@ -11,7 +11,7 @@ from sheetwave.errors import InputError
 from sheetwave.optics.accuracy.search import chosen
 from sheetwave.optics.far_field import generated_amplitude
 from sheetwave.optics.orders import wavevectors
-from sheetwave.optics.outputs import pump_prefix
+from sheetwave.optics.outputs import GENERATED, prefix_of
 from sheetwave.optics.plan import Expansion, Patch, Probe, WavePlan, WaveResults
 from sheetwave.optics.planning.batches import Batch, batches_of
 from sheetwave.optics.problem import Layer, Problem
@@ -78,9 +78,9 @@ def solve_point(problem: Problem, depths: FloatArray) -> tuple[Batch, list[Solve
     if not all(np.isfinite(plan.results.leaving).all() for plan in plans):
         raise InputError("this point cannot be solved, so it has no fields; check its materials")
 
-    amplitudes = {pump_prefix(i): own for i, own in enumerate(batch.amplitudes, 1)}
+    amplitudes = {prefix_of(i): own for i, own in enumerate(batch.amplitudes, 1)}
     if problem.mixing:
-        amplitudes["harmonic_"] = generated_amplitude(batch)
+        amplitudes[prefix_of(GENERATED)] = generated_amplitude(batch)
     waves = [
         SolvedWave(
             prefix,

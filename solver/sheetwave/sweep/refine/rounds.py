@@ -1,7 +1,6 @@
 """Sharing the budget between rounds and rows."""
 
 import math
-import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.analysis.samples import Arrays, batches_of, row_coordinates
+from sheetwave.optics.outputs import total_powers
 from sheetwave.study import Study
 from sheetwave.sweep.refine.proposals import Request, propose
 
@@ -22,7 +22,6 @@ _LEAST_FITS = 2000
 _LEAST_RANGE = 1e-7
 # How far below its largest value the harmonic is followed.
 _HARMONIC_DEPTH = 1e-10
-_LINEAR = re.compile(r"(pump\d+_)?[RTA]")
 
 
 def next_points(
@@ -40,8 +39,8 @@ def next_points(
     count = _allowance(study, np.empty(0) if refined is None else refined["round"])
     if count <= 0:
         return None
-    linear = [name for name in grid if _LINEAR.fullmatch(name)]
-    harmonics = [name for name in ("harmonic_R", "harmonic_T") if name in grid]
+    linear = total_powers(grid, generated=False)
+    harmonics = sorted(total_powers(grid, generated=True))
     extents = np.array([_extent(name, grid, refined) for name in linear + harmonics])
     ranges = np.diff(extents[: len(linear)]).ravel()
     ranges[ranges < _LEAST_RANGE] = 1
