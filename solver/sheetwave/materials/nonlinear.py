@@ -1,11 +1,11 @@
-"""Nonlinear tensors of sheets. A component's name lists the current's axis, then each field's."""
+"""Nonlinear tensors. A component's name lists the source's axis, then each field's."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from sheetwave.materials.base import SheetMaterial
+from sheetwave.materials.base import BulkMaterial, SheetMaterial
 from sheetwave.materials.curves import Curve
 from sheetwave.materials.sheets import film_conductance
 from sheetwave.values import ComplexArray, Complexes, FloatArray, Reals
@@ -25,10 +25,10 @@ def generated_wavelength(wavelengths: tuple[FloatArray, ...]) -> FloatArray:
     return 1 / np.sum([1 / wavelength for wavelength in np.broadcast_arrays(*wavelengths)], axis=0)
 
 
-def pattern_tensor(pattern: Pattern) -> FloatArray:
-    tensor = np.zeros((2,) * len(pattern[0][0]))
+def pattern_tensor(pattern: Pattern, axes: str = "xy") -> FloatArray:
+    tensor = np.zeros((len(axes),) * len(pattern[0][0]))
     for name, weight in pattern:
-        tensor[tuple("xy".index(letter) for letter in name)] = weight
+        tensor[tuple(axes.index(letter) for letter in name)] = weight
     return tensor
 
 
@@ -47,12 +47,12 @@ class Term:
     pattern: Pattern
     coefficient: Complexes | Dispersive
 
-    def at(self, wavelengths: tuple[FloatArray, ...]) -> ComplexArray:
+    def at(self, wavelengths: tuple[FloatArray, ...], axes: str = "xy") -> ComplexArray:
         generated, value = generated_wavelength(wavelengths), self.coefficient
         if isinstance(value, Dispersive):
             value = value.curve(np.abs(wavelengths[0]) if value.axis == "pump" else generated)
         values = value + np.zeros(generated.shape, dtype=complex)
-        return np.multiply.outer(values, pattern_tensor(self.pattern))
+        return np.multiply.outer(values, pattern_tensor(self.pattern, axes))
 
 
 @dataclass(frozen=True)
@@ -79,12 +79,35 @@ class NonlinearSheet:
         if self.thickness is not None:
             scale = film_conductance(1.0, self.thickness, generated_wavelength(wavelengths))
             tensor *= scale.reshape(scale.shape + (1,) * rank)
-        return _turned(tensor, self.armchair, rank) if np.any(self.armchair) else tensor
+        return turned(tensor, self.armchair, rank)
 
 
-def _turned(tensor: ComplexArray, angle: Reals, rank: int) -> ComplexArray:
-    cos, sin = (np.reshape(f(angle), np.shape(angle) + (1,) * (rank - 1)) for f in (np.cos, np.sin))
+@dataclass(frozen=True)
+class NonlinearBulk:
+    """The material `linear` with a susceptibility χ⁽ⁿ⁾, the sum of `terms`, which `rotation` turns
+    from x towards y."""
+
+    linear: BulkMaterial
+    terms: tuple[Term, ...]
+    rotation: Reals = 0.0
+
+    def permittivity(self, wavelength: FloatArray) -> ComplexArray:
+        return self.linear.permittivity(wavelength)
+
+    def susceptibility(self, wavelengths: tuple[FloatArray, ...]) -> ComplexArray:
+        """As `SheetMaterial.nonlinear_conductance`, with shape (points, 3, ..., 3) and z up."""
+        tensor = np.sum([term.at(wavelengths, "xyz") for term in self.terms], axis=0)
+        return turned(tensor, self.rotation, len(wavelengths) + 1)
+
+
+def turned(tensor: ComplexArray, angle: Reals, rank: int) -> ComplexArray:
+    """The tensor of each point, turned about z from x towards y."""
+    if not np.any(angle):
+        return tensor
+    both = np.array([np.cos(angle), np.sin(angle)])
+    both[np.abs(both) < 1e-15] = 0  # so that a right angle keeps the mirrors
+    cos, sin = both.reshape(both.shape + (1,) * (rank - 1))
     for axis in range(-rank, 0):
-        x, y = np.moveaxis(tensor, axis, 0)
-        tensor = np.stack([cos * x - sin * y, sin * x + cos * y], axis=axis)
+        x, y, *z = np.moveaxis(tensor, axis, 0)
+        tensor = np.stack([cos * x - sin * y, sin * x + cos * y, *z], axis=axis)
     return tensor
