@@ -16,7 +16,7 @@ paper_figures:
     caption: >-
       (a, b) Graphene's σ⁽³⁾ for THG, which diverges at 0 K where one, two or three photons make up
       twice the Fermi level. (c) σ⁽²⁾ of three TMDCs. The paper's χ⁽²⁾ spectra are not published as
-      numbers, so each χ⁽²⁾ is held at its largest value, and the slope is the factor ω alone.
+      numbers, so each χ⁽²⁾ is held at the paper's maximum, and the slope is the factor ω alone.
 
   ribbons-spectra:
     category: Graphene ribbons

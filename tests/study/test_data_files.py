@@ -107,7 +107,7 @@ def test_permittivity_against_energy(tmp_path, header):
         ("nm,n\n400,NaN\n500,2\n700,3\n", "line 2, column 'n': 'NaN'"),
         (CLEAN.replace("1.625", ""), "line 3, column 'n': the cell is empty"),
         (CLEAN + "600,1.7,0.02\n", "lines 3 and 5 give different values"),
-        (CLEAN.replace("0.02", "-0.02"), "gain at 600 nm: fields go as exp(-iωt)"),
+        (CLEAN.replace("0.02", "-0.02"), "gain at 600 nm, which is not supported"),
         ("nm,Re eps\n500,2\n700,3\n", "only one part"),
         ("nm,sigma (S)\n500,2\n700,3\n", "a layer needs n or ε"),
         ("NM,SIGMA (MS)\n500,2\n700,3\n", "write its prefix in lower case"),

@@ -277,10 +277,12 @@ def test_workers_need_neither_pint_nor_pydantic(tmp_path):
 
 
 def test_caveats(tmp_path):
-    (constant,) = load_study(write_study(tmp_path)).caveats
+    constant, lossy = load_study(write_study(tmp_path)).caveats
     assert "1140 pm/V" in constant
+    assert "ratios are safer" in constant
+    assert "below its gap" in lossy
     # The pump stays inside the fit, but its harmonic leaves it.
-    extrapolated, _ = load_study(write_study(tmp_path, {"start: 800": "start: 790"})).caveats
+    extrapolated, *_ = load_study(write_study(tmp_path, {"start: 800": "start: 790"})).caveats
     assert "400 to 830 nm and is extrapolated" in extrapolated
 
 

@@ -8,9 +8,10 @@ from sheetwave.materials.base import BulkMaterial
 from sheetwave.materials.curves import Curve
 from sheetwave.values import ComplexArray, Complexes, FloatArray
 
-SIGN_CONVENTION = (
-    "fields go as exp(-iωt), so loss is n + ik with k > 0, Im ε > 0 and Re σ > 0; "
-    "conjugate data that was written as n - ik"
+NO_GAIN = (
+    "which is not supported, since a structure that amplifies may have no steady state. "
+    "If loss was meant: fields go as exp(-iωt), so loss is n + ik with k > 0, Im ε > 0 and "
+    "Re σ > 0; conjugate data that was written as n - ik"
 )
 
 

@@ -12,7 +12,7 @@ from types import ModuleType
 
 import numpy as np
 
-from sheetwave.materials.bulk import SIGN_CONVENTION
+from sheetwave.materials.bulk import NO_GAIN
 from sheetwave.materials.sheets import LinearSheet
 from sheetwave.values import ComplexArray, FloatArray
 
@@ -30,7 +30,7 @@ class PythonBulk:
     def permittivity(self, wavelength: FloatArray) -> ComplexArray:
         epsilon = _call(self.target, self.folder, wavelength)
         if np.any(epsilon.imag < -_ROUNDING * np.abs(epsilon)):
-            raise ValueError(f"{self.target} returned gain (Im ε < 0): {SIGN_CONVENTION}")
+            raise ValueError(f"{self.target} returned gain (Im ε < 0), {NO_GAIN}")
         lossy = (epsilon.imag > _ROUNDING * np.abs(epsilon)) | (epsilon.real <= 0)
         if self.transparent and lossy.any():
             raise ValueError(
@@ -47,7 +47,7 @@ class PythonSheet(LinearSheet):
     def conductance(self, wavelength: FloatArray) -> ComplexArray:
         sigma = _call(self.target, self.folder, wavelength)
         if np.any(sigma.real < -_ROUNDING * np.abs(sigma)):
-            raise ValueError(f"{self.target} returned gain (Re σ < 0): {SIGN_CONVENTION}")
+            raise ValueError(f"{self.target} returned gain (Re σ < 0), {NO_GAIN}")
         return sigma
 
 

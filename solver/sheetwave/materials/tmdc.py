@@ -13,12 +13,21 @@ from sheetwave.materials.sheets import LinearSheet, film_conductance
 from sheetwave.values import ComplexArray, FloatArray, Reals
 
 FITTED_SPAN = (400e-9, 830e-9)
+# In eV. The loss returns over this range above an absorption edge, so that spectra have no step.
+_EDGE_WIDTH = 0.05
+# In eV. This far below the A exciton, the fit's loss is that of its Lorentzians' tails.
+_BELOW_EXCITON = 0.2
 
 
 class Monolayer(NamedTuple):
     thickness: float  # m
-    largest_chi2: float | None  # m/V; no spectrum of it is published as numbers
+    chi2: float | None  # m/V; the maximum of the paper's spectrum, which it does not tabulate
     oscillators: tuple[tuple[float, float, float], ...]  # energy (eV), strength (eV²), width (eV)
+
+    @property
+    def gap(self) -> float:
+        """The photon energy in eV below which a clean monolayer is taken to be transparent."""
+        return min(resonance for resonance, _, _ in self.oscillators) - _BELOW_EXCITON
 
 
 MONOLAYERS = {
@@ -82,16 +91,24 @@ MONOLAYERS = {
 @dataclass(frozen=True)
 class Tmdc(LinearSheet):
     """The Lorentzian fit. `wavelength_scale` s gives σ(λ/s), moving each resonance to s times its
-    wavelength."""
+    wavelength. Beyond the wavelength `absorption_edge`, Re σ is 0 and Im σ is the fit's."""
 
     name: str
     wavelength_scale: Reals = 1.0
+    absorption_edge: Reals | None = None
 
     def conductance(self, wavelength: FloatArray) -> ComplexArray:
         monolayer = MONOLAYERS[self.name]
-        wavelength = wavelength / self.wavelength_scale
-        energy = PLANCK * LIGHT_SPEED / CHARGE / wavelength
+        scaled = wavelength / self.wavelength_scale
+        energy = electronvolts(scaled)
         susceptibility = np.zeros(np.shape(energy), dtype=complex)
         for resonance, strength, width in monolayer.oscillators:
             susceptibility += strength / (resonance**2 - energy * (energy + 1j * width))
-        return film_conductance(susceptibility, monolayer.thickness, wavelength)
+        if self.absorption_edge is not None:
+            above = electronvolts(wavelength) - electronvolts(self.absorption_edge)
+            susceptibility.imag *= np.sin(np.pi / 2 * np.clip(above / _EDGE_WIDTH, 0, 1)) ** 2
+        return film_conductance(susceptibility, monolayer.thickness, scaled)
+
+
+def electronvolts(wavelength: Reals) -> Reals:
+    return PLANCK * LIGHT_SPEED / CHARGE / wavelength

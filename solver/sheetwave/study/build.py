@@ -38,6 +38,7 @@ def build_study(definition: dict[str, Any], origin: str, files: DataFiles) -> St
     with at_key("substrate"):
         substrate = materials.bulk(spec.substrate, lit=light.comes_from("substrate"))
     materials.check_process()
+    materials.check_resonances(spec.stack)
     template = Problem(
         lattice,
         cover,

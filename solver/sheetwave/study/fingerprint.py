@@ -15,10 +15,10 @@ from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import Call, Coordinate, whole
 from sheetwave.study.model import Axis, Fingerprint
 from sheetwave.study.schema.keys import StudySpec
-from sheetwave.study.schema.validators import Section
+from sheetwave.study.schema.validators import InDimension, Section
 from sheetwave.units import Unit
 
-_LENGTHS = ("period", "thickness", "wavelength", "center")
+_LENGTHS = ("period", "thickness", "wavelength", "center", "position", "plasma", "absorption_edge")
 _SHAPES = ("stripe", "disk", "rectangle", "ellipse", "polygon")
 _ANGLES = ("lattice_angle", "rotation", "armchair", "theta", "phi", "polarization")
 # The unit that a key's value is shown in, and its size in SI units.
@@ -26,7 +26,7 @@ _SHOWN = {
     **dict.fromkeys(_LENGTHS + _SHAPES, ("nm", 1e-9)),
     **dict.fromkeys(_ANGLES, ("deg", math.pi / 180)),
     "intensity": ("W/m^2", 1.0),
-    "fermi_level": ("eV", CHARGE),
+    **dict.fromkeys(["fermi_level", "width", "radiative_width", "damping"], ("eV", CHARGE)),
     "relaxation_time": ("fs", 1e-15),
     "temperature": ("K", 1.0),
     "conductance": ("S", 1.0),
@@ -63,6 +63,8 @@ def _leaves(
                 yield (*path, "file"), f"material data {files.digest(node)}"
             else:
                 yield from _leaves(value, path if key == "value" else (*path, key), files, defaults)
+    elif isinstance(node, InDimension):
+        yield path, _text(node.value, node.dimension, 1.0)
     elif isinstance(node, dict):
         for key, value in node.items():
             yield from _leaves(value, (*path, key), files, defaults)

@@ -5,25 +5,32 @@ from typing import Any
 
 import numpy as np
 
-from sheetwave.materials.bulk import SIGN_CONVENTION, Constant, Lossless
+from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.materials.bulk import NO_GAIN, Constant, Lossless
 from sheetwave.materials.curves import Curve, Table, describe_span
 from sheetwave.materials.graphene import Graphene
 from sheetwave.materials.nonlinear import D3H, ISOTROPIC, Dispersive, NonlinearSheet, Term
 from sheetwave.materials.python import PythonBulk, PythonSheet, module_exists
 from sheetwave.materials.sheets import ConstantSheet, Film, MeasuredSheet
-from sheetwave.materials.tmdc import FITTED_SPAN, MONOLAYERS, Tmdc
+from sheetwave.materials.tmdc import FITTED_SPAN, MONOLAYERS, Tmdc, electronvolts
 from sheetwave.mistakes import Mistake, at_key
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import defer, index_squared
 from sheetwave.study.light import Light
-from sheetwave.study.schema.materials import SheetSpec, TensorSpec
-from sheetwave.study.schema.quantities import Sweep
-from sheetwave.values import FloatArray
+from sheetwave.study.oscillators import bulk_with_terms, has_terms, sheet_with_terms
+from sheetwave.study.schema.materials import GRAPHENE_KEYS, TMDC_KEYS, SheetSpec, TensorSpec
+from sheetwave.study.schema.quantities import SHEET_SUSCEPTIBILITIES, Sweep
+from sheetwave.study.schema.validators import in_dimension
+from sheetwave.values import FloatArray, arrays_in, at_point
 
-_GRAPHENE_KEYS = ("fermi_level", "relaxation_time", "temperature")
 # Water and glasses have a measured k below this where they count as clear.
 _NEGLIGIBLE_K = 1e-3
 _SAMPLES = 4096
+# With this many layers a flat stack may be a cavity.
+_CAVITY_LAYERS = 3
+_RATIOS_ARE_SAFER = (
+    "Published values differ by orders of magnitude, so ratios are safer than absolute harmonics."
+)
 
 
 class MaterialBuilder:
@@ -33,12 +40,21 @@ class MaterialBuilder:
         self._files, self._light, self._sweep = files, light, sweep
         self._caveats: list[str] = []
         self._generates = False
+        self._lossy_below_gap: list[str] = []
 
     def caveats(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self._caveats))
 
     def bulk(self, spec: Any, lit: bool = False) -> Any:
         """`lit` says that a pump comes through it, so that it must be transparent."""
+        if not has_terms(spec):
+            return self._background(spec, lit)
+        material = bulk_with_terms(self._background(spec, lit=False), spec)
+        if lit and spec.python:
+            raise Mistake(("python",), "the light comes through it; add the terms in the function")
+        return self._transparent(material, "a medium with oscillators") if lit else material
+
+    def _background(self, spec: Any, lit: bool) -> Any:
         with at_key(spec.form):
             if spec.python:
                 return PythonBulk(self._target(spec.python), str(self._files.folder), lit)
@@ -50,7 +66,7 @@ class MaterialBuilder:
             return self._transparent(material, getattr(spec, spec.form)) if lit else material
 
     def sheet(self, spec: Any) -> Any:
-        material = self._linear_sheet(spec)
+        material = sheet_with_terms(self._linear_sheet(spec), spec, _thickness(spec))
         order = len(self._light.mixing)
         # A TMDC's own χ⁽²⁾ and graphene's own σ⁽³⁾ give way to the user's.
         generates = spec.model == "graphene" and self._light.mixing in (
@@ -83,10 +99,16 @@ class MaterialBuilder:
             message = f"{self._light.process} needs a sheet that has {mend}, or remove process"
             raise Mistake(("process",), message)
 
+    def check_resonances(self, entries: list[Any]) -> None:
+        """Call it after the last sheet. A fit's loss matters where light passes it many times."""
+        layers = [entry for entry in entries if entry.layer]
+        if len(layers) >= _CAVITY_LAYERS or any(layer.shapes for layer in layers):
+            self._caveats += self._lossy_below_gap
+
     def _constant(self, spec: Any, lit: bool) -> Constant:
         epsilon = spec.epsilon if spec.n is None else defer(index_squared, spec.n, spec.k)
         values = np.asarray(self._sweep.sample(epsilon, _SAMPLES))
-        if np.any(values == 0):
+        if np.any(values == 0) and not has_terms(spec):
             raise ValueError("ε = 0 has no solution; give the material a little loss")
         if lit and np.any((values.imag != 0) | (values.real < 0)):
             raise ValueError(
@@ -97,11 +119,14 @@ class MaterialBuilder:
 
     def _transparent(self, material: Any, name: str) -> Lossless:
         wavelengths = np.concatenate(list(self._light.waves().values()))
-        k = np.sqrt(material.permittivity(wavelengths)).imag.max()
+        corners = self._sweep.extremes(material)
+        count = next((len(array) for array in arrays_in(corners)), 1)
+        epsilon = [at_point(corners, index).permittivity(wavelengths) for index in range(count)]
+        k = np.sqrt(epsilon).imag.max()
         if k > _NEGLIGIBLE_K:
             raise ValueError(
                 f"the light comes through this medium, so it must be transparent, but k reaches "
-                f"{k:.3g}; add lossless: true to drop k, or put the material in a layer"
+                f"{k:.3g}; put the material in a layer, or add lossless: true to a file to drop k"
             )
         if k > 0:
             self._caveats.append(
@@ -144,7 +169,7 @@ class MaterialBuilder:
                 where = describe_span(*[wavelengths[wrong][0]] * 2)
                 if not np.isfinite(values[wrong][0]):
                     raise ValueError(f"{name} has no finite value at {where}; check its numbers")
-                raise ValueError(f"{name} has gain at {where}: {SIGN_CONVENTION}")
+                raise ValueError(f"{name} has gain at {where}, {NO_GAIN}")
 
     def _target(self, target: str) -> str:
         module = target.partition(":")[0]
@@ -164,7 +189,11 @@ class MaterialBuilder:
                 return PythonSheet(self._target(spec.python), str(self._files.folder))
             if spec.conductance is not None:
                 return ConstantSheet(spec.conductance)
-            material = self._measured(spec, for_sheet=True)
+            if spec.form in ("n", "epsilon"):
+                index = defer(index_squared, spec.n, 0.0) if spec.epsilon is None else spec.epsilon
+                material = Constant(index)
+            else:
+                material = self._measured(spec, for_sheet=True)
         if isinstance(material, MeasuredSheet):
             return material
         if spec.thickness is None:
@@ -173,14 +202,15 @@ class MaterialBuilder:
         return Film(material, spec.thickness)
 
     def _model(self, spec: SheetSpec) -> Any:
-        foreign = (
-            ["wavelength_scale"] if spec.model == "graphene" else [*_GRAPHENE_KEYS, "thickness"]
-        )
-        for key in foreign:
+        takes_thickness = spec.model == "graphene" or spec.chi2 or spec.chi3 or has_terms(spec)
+        if spec.thickness is not None and not takes_thickness:
+            message = f"the model {spec.model} takes it only for a chi2, chi3 or term of yours"
+            raise Mistake(("thickness",), f"{message}; remove it")
+        for key in TMDC_KEYS if spec.model == "graphene" else GRAPHENE_KEYS:
             if getattr(spec, key) is not None:
                 raise Mistake((key,), f"the model {spec.model} does not take it; remove it")
         if spec.model == "graphene":
-            given = {key: getattr(spec, key) for key in _GRAPHENE_KEYS}
+            given = {key: getattr(spec, key) for key in GRAPHENE_KEYS}
             return Graphene(**{key: value for key, value in given.items() if value is not None})
         scale = spec.wavelength_scale or 1.0
         scales = self._sweep.extremes(scale)
@@ -192,29 +222,44 @@ class MaterialBuilder:
                 f"The {spec.model} model was fitted from {describe_span(low, high)} and is "
                 f"extrapolated beyond that; this study spans {describe_span(*span)}."
             )
-        return Tmdc(str(spec.model), scale)
+        if spec.absorption_edge is None:
+            self._note_loss(Tmdc(str(spec.model), float(np.min(scales))), span[1])
+        return Tmdc(str(spec.model), scale, spec.absorption_edge)
+
+    def _note_loss(self, sheet: Tmdc, longest: float) -> None:
+        gap = MONOLAYERS[sheet.name].gap / sheet.wavelength_scale
+        if electronvolts(longest) < gap:
+            sigma = sheet.conductance(np.array([longest]))[0]
+            absorbed = sigma.real / (VACUUM_PERMITTIVITY * LIGHT_SPEED)
+            self._lossy_below_gap.append(
+                f"The {sheet.name} model absorbs below its gap ({absorbed * 100:.2g} % a pass at "
+                f"{describe_span(longest, longest)}), where the real material does not. That caps "
+                f"the Q of a resonance; absorption_edge: {gap:.2g} eV on the sheet removes it."
+            )
 
     def _tensor(self, spec: Any, order: int) -> tuple[tuple[Term, ...], Any]:
         """The terms of the sheet's tensor of this order, and the thickness if they are a χ."""
         chi, sigma = f"chi{order}", f"sigma{order}"
         monolayer = MONOLAYERS.get(spec.model)
-        thickness = monolayer.thickness if monolayer else spec.thickness
         if getattr(spec, sigma) is not None:
             if getattr(spec, chi) is not None:
                 raise Mistake((sigma,), f"{chi} is given too; keep one of the two")
             with at_key(sigma):
-                return self._terms(getattr(spec, sigma), sigma), None
+                return self._terms(getattr(spec, sigma), sigma)[0], None
         if getattr(spec, chi) is not None:
-            if thickness is None:
-                message = f"missing, but {chi} is a bulk quantity; add it, or give {sigma} instead"
-                raise Mistake(("thickness",), message)
             with at_key(chi):
-                return self._terms(getattr(spec, chi), chi), thickness
-        if order == 2 and monolayer and monolayer.largest_chi2:
-            return (Term(D3H, monolayer.largest_chi2),), thickness
+                terms, has_thickness = self._terms(getattr(spec, chi), chi)
+            if not has_thickness and _thickness(spec) is None:
+                example = SHEET_SUSCEPTIBILITIES[chi].example
+                mend = f"add it, or give the sheet's own value, such as {example}"
+                raise Mistake(("thickness",), f"missing, but {chi} is a bulk quantity; {mend}")
+            return terms, 1.0 if has_thickness else _thickness(spec)
+        if order == 2 and monolayer and monolayer.chi2:
+            return (Term(D3H, monolayer.chi2),), monolayer.thickness
         return (), None
 
-    def _terms(self, spec: TensorSpec, key: str) -> tuple[Term, ...]:
+    def _terms(self, spec: TensorSpec, key: str) -> tuple[tuple[Term, ...], bool]:
+        """The terms, and whether they are a susceptibility times the thickness already."""
         order, components = int(key[-1]), spec.components()
         pattern = D3H if order == 2 else ISOTROPIC
         if sum([spec.value is not None, spec.file is not None, bool(components)]) != 1:
@@ -222,8 +267,15 @@ class MaterialBuilder:
         if spec.file is None:
             if spec.axis or spec.columns or spec.unit:
                 raise ValueError("axis, columns and unit go only with a file; remove them")
-            terms = tuple(Term(((name, 1.0),), value) for name, value in components.items())
-            return terms or (Term(pattern, spec.value),)
+            patterns: list[Any] = [((name, 1.0),) for name in components] or [pattern]
+            values = [in_dimension(value, "") for value in components.values() or [spec.value]]
+            units = {unit for value, unit in values if value != 0}
+            if len(units) > 1:
+                raise ValueError("it mixes bulk values with a sheet's; give all in one unit")
+            terms = tuple(
+                Term(own, value) for own, (value, _) in zip(patterns, values, strict=True)
+            )
+            return terms, units != {""}
         if spec.axis is None:
             raise Mistake(
                 ("axis",),
@@ -236,18 +288,25 @@ class MaterialBuilder:
                 waves = list(light.waves().items())
                 wave = waves[abs(light.mixing[0]) - 1 if spec.axis == "pump" else -1]
                 self._check_span(spec.file, curve, dict([wave]))
-        return (Term(pattern, Dispersive(curve, spec.axis)),)
+        return (Term(pattern, Dispersive(curve, spec.axis)),), False
 
     def _note_chi2(self, spec: SheetSpec) -> None:
-        largest = MONOLAYERS[str(spec.model)].largest_chi2
-        if spec.chi2 is None and largest is None:
-            self._caveats.append(f"No χ⁽²⁾ of {spec.model} is known, so it generates nothing.")
-        elif spec.chi2 is None and largest:
+        built_in = MONOLAYERS[str(spec.model)].chi2
+        if spec.chi2 is None and built_in is None:
+            self._caveats.append(f"{spec.model} has no built-in χ⁽²⁾, so it generates nothing.")
+        elif spec.chi2 is None and built_in:
             self._caveats.append(
-                f"χ⁽²⁾ of {spec.model} is held constant at its largest published value, "
-                f"{largest * 1e12:g} pm/V; its spectrum is not modelled."
+                f"χ⁽²⁾ of {spec.model} is held constant at {built_in * 1e12:g} pm/V, the maximum "
+                f"in Phys. Rev. B 94, 035435; its spectrum is not modelled. {_RATIOS_ARE_SAFER}"
             )
         elif spec.chi2.file is None:
             self._caveats.append(
                 f"χ⁽²⁾ of {spec.model} is held constant; its spectrum is not modelled."
             )
+
+
+def _thickness(spec: Any) -> Any:
+    """What turns the sheet's bulk quantities into its own."""
+    if spec.thickness is None and spec.model in MONOLAYERS:
+        return MONOLAYERS[spec.model].thickness
+    return spec.thickness

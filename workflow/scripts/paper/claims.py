@@ -16,7 +16,7 @@ from sheetwave.materials.graphene import FERMI_VELOCITY, UNIVERSAL_CONDUCTANCE
 from sheetwave.materials.tmdc import MONOLAYERS
 from slab import LAYOUTS, marked_wavelength
 
-CONSTANT_CHI2 = "Our χ⁽²⁾ is its largest value throughout; the paper's spectrum is not published."
+CONSTANT_CHI2 = "Our χ⁽²⁾ is the paper's maximum throughout; it does not tabulate the spectrum."
 OTHER_WS2 = "The paper's figures use a WS₂ spectrum that it does not give."
 UNCONVERGED = "The paper's N = 251 is not converged"
 

@@ -62,5 +62,5 @@ def nonlinear() -> Figure:
     tmdcs.set(yscale="log", ylabel="|σ⁽²⁾| (S m/V)")
     log_x(tmdcs)
     labels = ["graphene", "graphene, near ħω = 2 × Fermi level", "TMDCs, constant χ⁽²⁾"]
-    note = "Each χ⁽²⁾ is held at its largest published value; its spectrum is not modelled."
+    note = "Each χ⁽²⁾ is held at the maximum that the paper gives; its spectrum is not modelled."
     return finished(figure, "Nonlinear sheet conductance, against the pump", labels, [note])

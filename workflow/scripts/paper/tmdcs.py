@@ -27,8 +27,8 @@ def ribbons() -> Figure:
         log_x(axes)
     note = (
         "The models were fitted from 400 to 830 nm; they are extrapolated in the shaded range, and "
-        "for the harmonic of a pump below 800 nm. Each χ⁽²⁾ is held at its largest published "
-        "value, and none is known for MoSe₂."
+        "for the harmonic of a pump below 800 nm. Each χ⁽²⁾ is held at the maximum that the "
+        "paper gives, and it gives none for MoSe₂."
     )
     return finished(figure, "TMDC ribbons, 90 nm wide at a period of 100 nm", notes=[note])
 

@@ -19,6 +19,9 @@ class _Generator(GenerateJsonSchema):
         described = super().model_schema(schema)
         if schema["cls"].forms:
             described["oneOf"] = [{"required": [key]} for key in schema["cls"].forms]
+        if schema["cls"].additions:
+            alone = {"anyOf": [{"required": [key]} for key in schema["cls"].additions]}
+            described["oneOf"].append(alone | {"not": {"anyOf": list(described["oneOf"])}})
         return described
 
 

@@ -1,15 +1,19 @@
 """How a study names bulk materials and sheets."""
 
 import re
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from sheetwave.materials.tmdc import MONOLAYERS
 from sheetwave.study.schema import quantities as kinds
-from sheetwave.study.schema.validators import Choice, Quantity, Section
+from sheetwave.study.schema.oscillators import WithTerms
+from sheetwave.study.schema.validators import Choice, Either, Quantity, Section, wrong_key
 
 Model = Annotated[str, Choice([*MONOLAYERS, "graphene"])]
+GRAPHENE_KEYS = ("fermi_level", "relaxation_time", "temperature")
+TMDC_KEYS = ("wavelength_scale", "absorption_edge")
 
 
 def _check_target(target: str) -> str:
@@ -25,7 +29,7 @@ _UNIT = "The unit of the table's wavelengths or energies, if it states none."
 _NAMED = "A page of the refractiveindex package, as shelf/book/page."
 
 
-class BulkSpec(Section):
+class BulkSpec(WithTerms):
     """A bulk material."""
 
     example = "{n: 1.46}"
@@ -36,6 +40,7 @@ class BulkSpec(Section):
         "refractiveindex": ("lossless",),
         "python": (),
     }
+    blank: ClassVar = {"epsilon": 1}
     synonyms: ClassVar = {"eps": "epsilon", "permittivity": "epsilon", "index": "n"}
 
     n: Annotated[Any, Quantity(kinds.INDEX)] = Field(None, description="Refractive index n + ik.")
@@ -67,12 +72,30 @@ class TensorSpec(Section):
         None, description="Whose wavelength the table runs over."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _check_components(cls, data: Any) -> Any:
+        known = [key for key in cls.model_fields if key not in TensorSpec.model_fields]
+        for key in data if isinstance(data, dict) else ():
+            if re.fullmatch("[xyz]+", key) and key not in known:
+                axes = ", ".join(sorted(set("".join(known))))
+                why = "a sheet carries no current along z and feels no E_z; " * ("z" not in axes)
+                raise wrong_key(
+                    key,
+                    f"there is no such component; {why if 'z' in key else ''}name one by "
+                    f"{len(known[0])} of the axes {axes}, as in {known[0]}",
+                )
+        return data
+
     def components(self) -> dict[str, Any]:
         return {k: v for k, v in self if k not in TensorSpec.model_fields and v is not None}
 
 
 def _tensor(key: str) -> Any:
-    value = Annotated[Any, Quantity(kinds.TENSORS[key])]
+    kind = kinds.TENSORS[key]
+    if sheet := kinds.SHEET_SUSCEPTIBILITIES.get(key):
+        kind = replace(kind, example=f"{kind.example}, or for the sheet {sheet.example}")
+    value = Annotated[Any, Either(kind, sheet) if sheet else Quantity(kind)]
     names = [""]
     for _ in range(int(key[-1]) + 1):
         names = [name + axis for name in names for axis in "xy"]
@@ -93,22 +116,24 @@ Sigma2: Any = _tensor("sigma2")
 Sigma3: Any = _tensor("sigma3")
 
 
-class SheetSpec(Section):
+class SheetSpec(WithTerms):
     """A sheet's material."""
 
     example = "{model: WS2}"
     forms: ClassVar = {
-        "model": ("fermi_level", "relaxation_time", "temperature", "wavelength_scale"),
+        "model": (*GRAPHENE_KEYS, *TMDC_KEYS),
         "conductance": (),
-        "file": (
-            "columns",
-            "unit",
-        ),
+        "n": (),
+        "epsilon": (),
+        "file": ("columns", "unit"),
         "refractiveindex": (),
         "python": (),
     }
+    blank: ClassVar = {"conductance": 0}
     synonyms: ClassVar = {
         "sigma": "conductance",
+        "exciton": "lorentz",
+        "lossless": "absorption_edge",
         "tau": "relaxation_time",
         "chemical_potential": "fermi_level",
         "material": "model",
@@ -118,13 +143,15 @@ class SheetSpec(Section):
     conductance: Annotated[Any, Quantity(kinds.CONDUCTANCE)] = Field(
         None, description="A constant sheet conductance. Loss is Re σ > 0."
     )
+    n: Annotated[Any, Quantity(kinds.INDEX)] = Field(None, description="Of a film, n + ik.")
+    epsilon: Annotated[Any, Quantity(kinds.PERMITTIVITY)] = Field(None, description="Of a film.")
     file: str | None = Field(None, min_length=1, description=_FILE)
     columns: list[str] | None = Field(None, description=_COLUMNS)
     unit: str | None = Field(None, description=_UNIT)
     refractiveindex: str | None = Field(None, min_length=1, description=_NAMED)
     python: Target | None = Field(None, description="module:function, from metres to siemens.")
     thickness: Annotated[Any, Quantity(kinds.SIZE)] = Field(
-        None, description="The thickness that turns n, ε, chi2 and chi3 into sheet quantities."
+        None, description="Turns bulk quantities, such as ε and chi2, into a sheet's."
     )
     fermi_level: Annotated[Any, Quantity(kinds.ENERGY)] = Field(
         None, description="Of graphene; 0.6 eV if not given."
@@ -137,6 +164,11 @@ class SheetSpec(Section):
     )
     wavelength_scale: Annotated[Any, Quantity(kinds.RATIO)] = Field(
         None, description="Moves a TMDC's resonances to this multiple of their wavelengths."
+    )
+    absorption_edge: Annotated[Any, Quantity(kinds.WAVELENGTH)] = Field(
+        None,
+        description="A TMDC absorbs nothing at photon energies below this.",
+        examples=["1.8 eV"],
     )
     chi2: Chi2 = Field(None, description="χ⁽²⁾; one value stands for the D3h tensor.")
     chi3: Chi3 = Field(None, description="χ⁽³⁾; one value stands for the isotropic tensor.")

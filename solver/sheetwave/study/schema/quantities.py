@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sheetwave import limits
-from sheetwave.materials.bulk import SIGN_CONVENTION
+from sheetwave.materials.bulk import NO_GAIN
 from sheetwave.mistakes import quoted, unknown
 from sheetwave.study.axes import AxisValues
 from sheetwave.study.deferred import Call, Coordinate, axes_in, resolve, whole
@@ -60,7 +60,7 @@ def _small(name: str, example: str) -> Kind:
     return Kind(name, ("",), example, lambda x: (x > 0) & (x < 1), "must lie between 0 and 1")
 
 
-_GAIN = f"has gain, which is not supported: {SIGN_CONVENTION}"
+_GAIN = f"has gain, {NO_GAIN}"
 
 POSITION = Kind("length", ("m",), "100 nm")
 SIZE = _not_negative("length", "m", "100 nm")
@@ -88,7 +88,7 @@ INDEX = Kind(
     ("",),
     "1.5+0.1i",
     lambda x: (x.real >= 0) & (x.imag >= 0),
-    f"has a negative part, which means gain: {SIGN_CONVENTION}",
+    f"has a negative part, and so gain, {NO_GAIN}",
     complex,
 )
 EXTINCTION = Kind("extinction coefficient", ("",), "0.1", lambda x: x >= 0, _GAIN)
@@ -99,6 +99,11 @@ TENSORS = {
     "chi3": Kind("susceptibility", ("m^2/V^2",), "1e-19 m^2/V^2", number=complex),
     "sigma2": Kind("nonlinear conductance", ("S m/V",), "1e-14 S m/V", number=complex),
     "sigma3": Kind("nonlinear conductance", ("S m^2/V^2",), "1e-20 S m^2/V^2", number=complex),
+}
+# A bulk susceptibility times the thickness, as papers and ab-initio codes give it for a monolayer.
+SHEET_SUSCEPTIBILITIES = {
+    "chi2": Kind("sheet susceptibility", ("m^2/V",), "0.7 nm^2/V", number=complex),
+    "chi3": Kind("sheet susceptibility", ("m^3/V^2",), "1e-28 m^3/V^2", number=complex),
 }
 ORDERS = _count(0, limits.ORDERS[1])
 BASIS = _count(1, limits.BASIS)

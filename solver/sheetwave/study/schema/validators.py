@@ -1,8 +1,10 @@
 """The pieces that the schema is made of. Each validates a value and describes it for editors."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -31,6 +33,9 @@ class Section(BaseModel):
 
     example: ClassVar[str]
     forms: ClassVar[dict[str, tuple[str, ...]]] = {}
+    # Keys that add to a form. With them alone, the form is `blank`.
+    additions: ClassVar[tuple[str, ...]] = ()
+    blank: ClassVar[dict[str, Any]] = {}
     # Words that people use for a key and that do not look like it.
     synonyms: ClassVar[dict[str, str]] = {}
     # Keys that change no value at a given point. A store resumes though they differ.
@@ -50,6 +55,8 @@ class Section(BaseModel):
         for key, field in cls.model_fields.items():
             if field.is_required() and key not in data:
                 raise wrong_key(key, f"missing; add it, as in {key}: {(field.examples or [''])[0]}")
+        if data.keys() & cls.additions and not data.keys() & cls.forms:
+            data |= cls.blank
         if cls.forms:
             cls._check_form(data)
         return data
@@ -87,6 +94,45 @@ class Quantity:
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
         number = {"type": "number"} if self.kind.dimensions == ("",) else {"const": 0}
         return {"anyOf": [{"type": "string"}, number], "examples": [self.kind.example, "$name"]}
+
+
+@dataclass(frozen=True)
+class InDimension:
+    """The value of an `Either` field that is not of its first kind."""
+
+    value: Any
+    dimension: str
+
+
+def in_dimension(given: Any, first: str) -> tuple[Any, str]:
+    """The value of an `Either` field and its SI unit. `first` is that of the field's first kind."""
+    return (given.value, given.dimension) if isinstance(given, InDimension) else (given, first)
+
+
+class Either(Quantity):
+    """Marks a field as one of several kinds, each of one dimension, which its unit tells apart."""
+
+    def __init__(self, *kinds: Kind) -> None:
+        super().__init__(kinds[0])
+        self.kinds = kinds
+
+    def _read(self, value: object, info: ValidationInfo) -> Any:
+        sweep: Any = info.context
+        kind = next((kind for kind in self.kinds if _has_unit_of(kind, value, sweep)), self.kind)
+        read = sweep.read(kind, value)
+        return read if kind is self.kind else InDimension(read, kind.dimensions[0])
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        described = super().__get_pydantic_json_schema__(schema, handler)
+        return described | {"examples": list(dict.fromkeys(kind.example for kind in self.kinds))}
+
+
+def _has_unit_of(kind: Kind, value: object, sweep: Any) -> bool:
+    try:
+        replace(sweep, uses={}).read(replace(kind, allows=np.isfinite), value)
+    except ValueError:
+        return False
+    return True
 
 
 class Choice:
