@@ -16,6 +16,8 @@ from scipy.io import loadmat
 import sheetwave
 from released.interface import command
 from released.test_interface import RELEASED
+from sheetwave.store.layout import Layout, StoredVariable
+from sheetwave.store.store import Store
 
 pytestmark = pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 
@@ -125,6 +127,39 @@ def test_a_half_finished_store_with_a_tolerance_resumes_and_reruns(folder):
     )
     assert (again.error.sel(wavelength=slice(0, 749)) <= 1e-3).all()
     assert (abs(again.R - resumed.R) <= 4e-3).all()
+
+
+def test_variables_of_a_later_version_are_added_and_never_invented(folder, monkeypatch):
+    """The workers here do not give the new variables, so only the store's side is tried."""
+    today = Layout.of
+
+    def later(study):
+        layout = today(study)
+        new = {"flag": StoredVariable((), "uint8", {}), "vector": StoredVariable(("k",), "f8", {})}
+        return Layout(layout.axes, layout.variables | new, layout.coordinates | {"k": np.arange(3)})
+
+    def write(self, table, key, results, run):
+        for result in results:
+            count = len(result.cells)
+            result.values.update(flag=np.ones(count, np.uint8), vector=np.ones((count, 3)))
+        original(self, table, key, results, run)
+
+    original = Store.write
+    monkeypatch.setattr(Layout, "of", later)
+    monkeypatch.setattr(Store, "write", write)
+    store = folder / "refined.zarr"
+    before = as_written(store)
+    first = before[0].wavelength[0].item()
+    with pytest.warns(sheetwave.SweepWarning, match="before the store had .*vector"):
+        sheetwave.rerun(store, where=[f"wavelength={first}"], workers=1)
+    for part in (*as_opened(store), *as_written(store)):
+        again = part.wavelength == first
+        assert part.flag.dtype == np.uint8 and (part.flag == again).all()
+        assert (part.vector.notnull() == again).all()
+    assert command("status", store)[0] == 0
+
+    next((store / "flag").glob("c.*")).unlink()
+    assert "flag/c.0" in command("status", store)[1]
 
 
 def test_a_longer_axis_keeps_the_released_points(folder):

@@ -16,9 +16,11 @@ import yaml
 
 import sheetwave
 from sheetwave.cli import main
+from sheetwave.store.claim import live_claim
 from sheetwave.store.store import Store
 from sheetwave.store.summary import Summary
 from sheetwave.study import load_study
+from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.driver import claimed_store
 
 
@@ -122,7 +124,8 @@ class Project:
     def status(self):
         if not self.store.exists():
             return {"ok": 0}
-        return Summary.of(Store(self.store), None, verify=True).as_json()
+        driver = live_claim(self.store, slurm.has_ended)
+        return Summary.of(Store(self.store), None, True, driver).as_json()
 
     def failures(self):
         """The wavelengths that failed for each reason."""

@@ -17,11 +17,11 @@ from sheetwave.store.damage import repair
 from sheetwave.store.describe import describe_study
 from sheetwave.store.growth import carry_over, places_in
 from sheetwave.store.layout import Layout
+from sheetwave.store.reasons import new_caveats
 from sheetwave.store.store import FORMAT_VERSION, Store, UnusableStore, encode_attributes
 from sheetwave.store.table import STORE_FAULTS
 from sheetwave.study import Study
 from sheetwave.study.load import from_document
-from sheetwave.sweep.solving import new_caveats
 
 _LISTED_DIFFERENCES = 20
 
@@ -142,7 +142,7 @@ def _create(study: Study, path: Path) -> Store:
 
 
 def _grow(old: Store, study: Study) -> Store:
-    kept = {name: old.attributes[name] for name in ("failure_reasons", "runs")}
+    kept = {name: old.attributes[name] for name in ("failure_reasons", "runs", "added_variables")}
     kept["caveats"] = [*study.caveats, *new_caveats(study.caveats, old.caveats)]
     new = _draft(study, old.path, replace(old.layout, axes=study.axes), kept)
     try:

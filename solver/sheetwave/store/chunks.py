@@ -16,10 +16,11 @@ import google_crc32c
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.sweep.blocks import Key
-
 PARTIAL = ".partial"
 
+# A chunk's index along each dimension, and flat indices of points within a chunk.
+Key = tuple[int, ...]
+Cells = NDArray[np.int32]
 Parts = Iterable[bytes | memoryview]
 
 
@@ -50,8 +51,12 @@ class ChunkedArray:
         indices = (*key, *[0] * (len(self.shape) - len(key)))
         return self.folder / ".".join(["c", *map(str, indices)])
 
+    @property
+    def fill(self) -> complex:
+        return fill_value(self.dtype)
+
     def blank(self) -> NDArray[Any]:
-        return np.full(self.chunks, fill_value(self.dtype), self.dtype)
+        return np.full(self.chunks, self.fill, self.dtype)
 
     def read(self, key: Key) -> NDArray[Any]:
         """The whole chunk, with its padding."""

@@ -23,10 +23,12 @@ import psutil
 
 from sheetwave.errors import InputError, SweepStopped
 from sheetwave.store.chunks import write_together
-from sheetwave.sweep.cluster import slurm
 
 HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 30.0
+
+# Whether the batch job of this id is known to have ended.
+JobTest = Callable[[str], bool]
 
 
 def work_folder(store: Path) -> Path:
@@ -48,7 +50,7 @@ class Holder:
         job = os.environ.get("SLURM_JOB_ID")
         return cls(socket.gethostname(), _machine(), os.getpid(), _start_of(os.getpid()), job)
 
-    def alive(self) -> bool | None:
+    def alive(self, has_ended: JobTest) -> bool | None:
         """None where only its heartbeat can tell."""
         if self.machine == _machine():
             try:
@@ -58,7 +60,7 @@ class Holder:
                 return False
             except psutil.AccessDenied:
                 return None
-        return False if self.job and slurm.has_ended(self.job) else None
+        return False if self.job and has_ended(self.job) else None
 
     def __str__(self) -> str:
         return f"process {self.pid} on {self.host}" + (f", job {self.job}" if self.job else "")
@@ -84,9 +86,9 @@ class Claim:
         except (OSError, ValueError, TypeError):
             return None
 
-    def looks_alive(self) -> bool:
+    def looks_alive(self, has_ended: JobTest) -> bool:
         """Without waiting, so it trusts that the machines' clocks agree."""
-        alive = (holder := self.holder) and holder.alive()
+        alive = (holder := self.holder) and holder.alive(has_ended)
         return time.time() - self._last_beat() < SILENCE_SECONDS if alive is None else bool(alive)
 
     def read_progress(self) -> dict[str, Any]:
@@ -113,10 +115,10 @@ class Claim:
         if (self.folder / "cancel").exists():
             raise SweepStopped("cancelled by `sheetwave cancel`")
 
-    def _is_held(self, say: Callable[[str], None]) -> bool:
+    def _is_held(self, say: Callable[[str], None], has_ended: JobTest) -> bool:
         if (holder := self.holder) is None:
             return False
-        if (alive := holder.alive()) is not None:
+        if (alive := holder.alive(has_ended)) is not None:
             return alive
         say(f"{holder} claims the store; waiting up to {SILENCE_SECONDS:g} s for a sign of life")
         first, deadline = self._last_beat(), time.monotonic() + SILENCE_SECONDS
@@ -143,11 +145,19 @@ class Claim:
                 )
 
 
+def live_claim(store: Path, has_ended: JobTest) -> Claim | None:
+    """The claim of the driver that runs on the store now, if one does."""
+    claim = Claim.on(store)
+    return claim if claim and claim.looks_alive(has_ended) else None
+
+
 @contextmanager
-def claiming(store: Path, say: Callable[[str], None]) -> Iterator[Claim]:
+def claiming(
+    store: Path, say: Callable[[str], None], has_ended: JobTest = lambda job: False
+) -> Iterator[Claim]:
     work = work_folder(store)
     try:
-        claim = _acquire(store, say)
+        claim = _acquire(store, say, has_ended)
     except OSError as error:
         with suppress(OSError):
             work.rmdir()
@@ -166,11 +176,11 @@ def claiming(store: Path, say: Callable[[str], None]) -> Iterator[Claim]:
             work.rmdir()
 
 
-def _acquire(store: Path, say: Callable[[str], None]) -> Claim:
+def _acquire(store: Path, say: Callable[[str], None], has_ended: JobTest) -> Claim:
     work = work_folder(store)
     while True:
         previous = Claim.on(store)
-        if previous and previous._is_held(say):
+        if previous and previous._is_held(say, has_ended):
             raise InputError(
                 f"{store} is in use: another driver ({previous.holder}) is already running on it. "
                 "Wait for it, or end it with `sheetwave cancel`"

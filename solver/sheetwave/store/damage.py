@@ -1,16 +1,21 @@
 """Finding damaged chunks, and making their points fit to be solved again."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sheetwave.store.chunks import PARTIAL, Damaged, write_together
+from sheetwave.optics.outputs import VARIABLES, Kind
+from sheetwave.store.chunks import PARTIAL, Damaged, Key, write_together
 from sheetwave.store.status import Status
 from sheetwave.store.store import Store
-from sheetwave.store.table import DAMAGED, REASON, Mask, Table
-from sheetwave.sweep.blocks import Key
+from sheetwave.store.table import DAMAGED, REASON, RUN, Mask, Table
+
+_NEVER_NAN = (Kind.TOTAL_POWER, Kind.PARTIAL_POWER, Kind.AMPLITUDE)
 
 
 @dataclass
@@ -102,15 +107,28 @@ def _inspect(table: Table, key: Key) -> Damage | None:
         except Damaged:
             lost = status == Status.FAILED if name == REASON else solved
         else:
-            if name not in table.variables or name == "error":
+            if name not in table.variables:
                 continue
-            # A file that is missing, or older than the status, reads as NaN.
-            lost = solved & np.isnan(chunk.reshape(*status.shape, -1)[..., 0])
+            lost = solved & _lacking(table, name, key, chunk)
             if not lost.any():
                 continue
         found.lost |= lost
         found.files.append(array.path(key))
     return found if found.files else None
+
+
+def _lacking(table: Table, name: str, key: Key, chunk: NDArray[Any]) -> Mask:
+    """The points that the variable's file does not hold, as it is missing or older than theirs."""
+    shape = table.cells(key).shape
+    kind = VARIABLES[name].kind if name in VARIABLES else None
+    # Version 0.1.0 did not record from which run on a store had `error`.
+    lacking = np.full(shape, kind != Kind.ERROR and not table.arrays[name].path(key).exists())
+    if kind in _NEVER_NAN:
+        lacking |= np.isnan(chunk.reshape(*shape, -1)[..., 0])
+    if name in table.added:
+        with suppress(Damaged):  # which loses the points anyway
+            lacking &= table.read(RUN, key) >= table.added[name]
+    return np.asarray(lacking)
 
 
 def _forget(damage: Damage) -> None:
@@ -121,7 +139,7 @@ def _forget(damage: Damage) -> None:
     for name, mark in (
         (REASON, DAMAGED),
         ("status", Status.FAILED),
-        *((n, np.nan) for n in table.variables),
+        *((n, table.arrays[n].fill) for n in table.variables),
     ):
         array = table.arrays[name]
         try:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from sheetwave.optics.outputs import Variable, output_coordinates, output_variables
+from sheetwave.store.chunks import fill_value
 from sheetwave.study import Axis, Study
 from sheetwave.values import IntArray
 
@@ -21,17 +22,36 @@ _FILES = 4500
 
 
 @dataclass(frozen=True)
+class StoredVariable:
+    """`dims` are those beside the sweep's axes."""
+
+    dims: tuple[str, ...]
+    dtype: str
+    attributes: dict[str, Any]
+
+    @classmethod
+    def of(cls, variable: Variable) -> Self:
+        return cls(variable.dims, variable.dtype, variable_attributes(variable))
+
+    @property
+    def fill(self) -> complex:
+        """What a point without a value holds: NaN, or 0 in an integer."""
+        return fill_value(np.dtype(self.dtype))
+
+
+@dataclass(frozen=True)
 class Layout:
     """`coordinates` holds the dimensions that variables have beside the axes, such as `m`."""
 
     axes: tuple[Axis, ...]
-    variables: dict[str, Variable]
+    variables: dict[str, StoredVariable]
     coordinates: dict[str, IntArray]
 
     @classmethod
     def of(cls, study: Study) -> Self:
         problem = study.first_point()
-        return cls(study.axes, output_variables(problem), output_coordinates(problem))
+        variables = {name: StoredVariable.of(v) for name, v in output_variables(problem).items()}
+        return cls(study.axes, variables, output_coordinates(problem))
 
     @property
     def shape(self) -> tuple[int, ...]:

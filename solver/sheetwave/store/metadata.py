@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from zarr.codecs import BytesCodec, Crc32cCodec
 
 from sheetwave.store.chunks import fill_value
-from sheetwave.store.layout import Layout, axis_attributes, variable_attributes
+from sheetwave.store.layout import Layout, axis_attributes
 from sheetwave.store.status import STATUS_ATTRIBUTES
 from sheetwave.store.table import POINT, REASON, RUN
 
@@ -39,7 +39,7 @@ def write_trailing_coordinates(folder: Path, layout: Layout) -> None:
 
 
 def create_refined(folder: Path, layout: Layout, along: str) -> None:
-    """With no points yet."""
+    """The group of refined points, of length 0."""
     dims, shape, chunks = (POINT,), (0,), (max(1, layout.chunk_points // _REFINED_CHUNK_SHARE),)
     # CF's way to say that these arrays are coordinates.
     attributes = {"along": along, "coordinates": " ".join(axis.name for axis in layout.axes)}
@@ -52,6 +52,25 @@ def create_refined(folder: Path, layout: Layout, along: str) -> None:
         folder / "round", dims, shape, chunks, "uint16", {"long_name": "round of refinement"}
     )
     write_trailing_coordinates(folder, layout)
+
+
+def create_variables(
+    folder: Path,
+    layout: Layout,
+    dims: tuple[str, ...],
+    shape: tuple[int, ...],
+    chunks: tuple[int, ...],
+) -> None:
+    for name, variable in layout.variables.items():
+        trailing = layout.trailing_shape(name)
+        create_array(
+            folder / name,
+            dims + variable.dims,
+            shape + trailing,
+            chunks + trailing,
+            variable.dtype,
+            variable.attributes,
+        )
 
 
 def create_array(
@@ -107,16 +126,7 @@ def _create_table(
     attributes: Mapping[str, Any],
 ) -> None:
     zarr.create_group(folder, attributes=dict(attributes), overwrite=True)
-    for name, variable in layout.variables.items():
-        trailing = layout.trailing_shape(name)
-        create_array(
-            folder / name,
-            dims + variable.dims,
-            shape + trailing,
-            chunks + trailing,
-            variable.dtype,
-            variable_attributes(variable),
-        )
+    create_variables(folder, layout, dims, shape, chunks)
     zarr.create_group(folder / "record")
     for name, meaning in ((RUN, "entry of `runs`"), (REASON, "entry of `failure_reasons`")):
         described = {"long_name": f"{meaning}, counted from 1"}

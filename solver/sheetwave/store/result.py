@@ -47,11 +47,14 @@ def _open(store: Store, table: Table, group: str | None) -> xr.Dataset:
     if sum(array.nbytes for array in arrays) > _LOADED_BYTES:
         result = xr.open_zarr(store.path, group=group, zarr_format=3)
         solved = result["status"].isin(HAS_VALUES)
-        return result.assign({name: result[name].where(solved) for name in table.variables})
+        return result.assign(
+            {name: result[name].where(solved, table.arrays[name].fill) for name in table.variables}
+        )
     # The status first: a running driver writes it last.
     variables = {name: _read(table, name) for name in ("status", *table.variables)}
+    unsolved = ~np.isin(variables["status"].values, HAS_VALUES)
     for name in table.variables:
-        variables[name].values[~np.isin(variables["status"].values, HAS_VALUES)] = np.nan
+        variables[name].values[unsolved] = table.arrays[name].fill
     variables["status"] = variables.pop("status")
     if group:
         variables["round"] = _read(table, "round")

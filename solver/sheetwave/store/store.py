@@ -1,9 +1,9 @@
 """A store on disk: its attributes and its two tables."""
 
 import json
-import re
+import shlex
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,18 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
-from sheetwave.optics.outputs import VARIABLES
-from sheetwave.store.chunks import ChunkedArray, Damaged, write_together
-from sheetwave.store.layout import Layout, variable_attributes
+from sheetwave.store.block_result import BlockResult
+from sheetwave.store.chunks import ChunkedArray, Damaged, Key, write_together
+from sheetwave.store.layout import Layout, StoredVariable
+from sheetwave.store.reasons import new_caveats, number_of
+from sheetwave.store.status import HAS_VALUES
 from sheetwave.store.table import POINT, REASON, RUN, Table
 from sheetwave.study import Study
-from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.solving import BlockResult, kind_of, new_caveats
 
 FORMAT_VERSION = 1
 # Nested attributes are JSON text, which NetCDF can hold too.
-_JSON_ATTRIBUTES = ("study", "versions", "sheet_methods", "runs", "refinement")
-_DISTINCT_REASONS = 500
+_JSON_ATTRIBUTES = ("study", "versions", "sheet_methods", "runs", "refinement", "added_variables")
+# Attributes that a store of version 0.1.0 lacks.
+_DEFAULTS = {"added_variables": "{}"}
 
 
 class UnusableStore(InputError):
@@ -39,7 +40,7 @@ class Store:
         try:
             self.attributes = self._read_attributes()
             axes = ChunkedArray(path / "status").dims
-            self.grid = Table(path, self.attributes["solved_variables"], axes)
+            self.grid = self._table(path, axes)
             self.refined = self._open_refined()
         except Damaged as damage:
             raise UnusableStore(
@@ -57,11 +58,19 @@ class Store:
 
     @property
     def layout(self) -> Layout:
-        """The study's, with the `error` that a rerun with a tolerance may have added."""
-        layout = Layout.of(self.study)
-        if "error" not in self.grid.variables:
-            return layout
-        return replace(layout, variables={"error": VARIABLES["error"]} | layout.variables)
+        """Of the variables that the store has, which need not be those that its study gives."""
+        rank, arrays = len(self.grid.shape), self.grid.arrays
+        variables = {
+            name: StoredVariable(array.dims[rank:], array.dtype.name, array.attributes)
+            for name, array in arrays.items()
+            if name in self.grid.variables
+        }
+        trailing = {dim for variable in variables.values() for dim in variable.dims}
+        known = Layout.of(self.study).coordinates
+        coordinates = {
+            dim: known[dim] if dim in known else self.grid.array(dim).read(()) for dim in trailing
+        }
+        return Layout(self.study.axes, variables, coordinates)
 
     @property
     def refining(self) -> bool:
@@ -84,7 +93,8 @@ class Store:
             RUN: run,
         }
         for name in table.variables:
-            blank = np.full(table.arrays[name].shape[len(table.shape) :], np.nan)
+            array = table.arrays[name]
+            blank = np.full(array.shape[len(table.shape) :], array.fill, array.dtype)
             parts = [
                 np.broadcast_to(v.values.get(name, blank), (len(v.cells), *blank.shape))
                 for v in results
@@ -131,18 +141,52 @@ class Store:
         metadata.consolidate(self.path)
         self.refined = self._open_refined()
 
-    def add_error_variable(self) -> None:
+    def add_variables(self, wanted: Layout, run: int) -> None:
+        """Add those that the store lacks, for the points of run number `run` and later.
+
+        A later version or another tolerance gives more variables. Earlier points keep the fill.
+        """
+        new = {name: v for name, v in wanted.variables.items() if name not in self.grid.variables}
+        if not new:
+            return
         from sheetwave.store import metadata
 
+        stored = self.layout.coordinates
+        needed = {dim for variable in new.values() for dim in variable.dims} - set(stored)
+        added = Layout(wanted.axes, new, {dim: wanted.coordinates[dim] for dim in needed})
+        whole = replace(added, coordinates=added.coordinates | stored)
         for table in self.tables:
-            described = variable_attributes(VARIABLES["error"])
-            metadata.create_array(
-                table.folder / "error", table.dims, table.shape, table.chunks, "float64", described
-            )
+            metadata.write_trailing_coordinates(table.folder, added)
+            metadata.create_variables(table.folder, whole, table.dims, table.shape, table.chunks)
         metadata.consolidate(self.path)
-        self.update(solved_variables=[*self.grid.variables, "error"])
-        self.grid = Table(self.path, self.attributes["solved_variables"], self.grid.axes)
+        self.update(
+            solved_variables=[*self.grid.variables, *new],
+            added_variables=self.attributes["added_variables"] | dict.fromkeys(new, run),
+        )
+        self.grid = self._table(self.path, self.grid.axes)
         self.refined = self._open_refined()
+
+    def gaps(self) -> Iterator[str]:
+        """A warning for the points that were solved before the store had one of its variables."""
+        names_from: dict[int, list[str]] = {}
+        for name, run in self.attributes["added_variables"].items():
+            # NaN in `error` is documented as "not estimated", and 0 in a flag is true.
+            if name != "error" and np.isnan(self.grid.arrays[name].fill):
+                names_from.setdefault(run, []).append(name)
+        for run, names in names_from.items():
+            count = sum(
+                np.count_nonzero(
+                    (table.read(RUN, key) < run) & np.isin(table.read("status", key), HAS_VALUES)
+                )
+                for table in self.tables
+                for key in table.chunk_keys()
+            )
+            if count:
+                yield (
+                    f"{count:,} points were solved before the store had {', '.join(names)}, and "
+                    "have NaN there. To fill them: sheetwave rerun "
+                    f"{shlex.quote(str(self.path))} --where status=ok,unconverged"
+                )
 
     def _read_attributes(self) -> dict[str, Any]:
         root = self.path / "zarr.json"
@@ -152,7 +196,7 @@ class Store:
                 f"{self.path} {what}; a store is made by `sheetwave run STUDY --out STORE`"
             )
         try:
-            attributes = dict(json.loads(root.read_bytes()).get("attributes", {}))
+            attributes = _DEFAULTS | json.loads(root.read_bytes()).get("attributes", {})
             if "format_version" not in attributes:
                 raise InputError(f"{self.path} is a Zarr store, but not one that sheetwave made")
             if int(attributes["format_version"]) > FORMAT_VERSION:
@@ -166,6 +210,10 @@ class Store:
         except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise Damaged(root) from error
 
+    def _table(self, folder: Path, axes: Sequence[str]) -> Table:
+        variables, added = self.attributes["solved_variables"], self.attributes["added_variables"]
+        return Table(folder, variables, axes, added)
+
     def _open_refined(self) -> Table | None:
         status = self.path / "refined/status"
         if not (status / "zarr.json").exists():
@@ -173,14 +221,14 @@ class Store:
         array = ChunkedArray(status)
         if array.dims != (POINT,) or array.shape == (0,):
             return None
-        return Table(self.path / "refined", self.grid.variables, self.grid.axes)
+        return self._table(self.path / "refined", self.grid.axes)
 
     def _number_reasons(self, results: Sequence[BlockResult]) -> NDArray[np.uint16]:
         known = list(self.attributes["failure_reasons"])
         numbers = [np.zeros(len(result.cells), np.uint16) for result in results]
         for result, column in zip(results, numbers, strict=True):
             for reason, positions in result.reasons.items():
-                column[positions] = _number_of(reason, known)
+                column[positions] = number_of(reason, known)
         if len(known) > len(self.attributes["failure_reasons"]):
             self.update(failure_reasons=known)
         return np.concatenate(numbers)
@@ -191,13 +239,3 @@ def encode_attributes(attributes: Mapping[str, Any]) -> dict[str, Any]:
         name: json.dumps(value, ensure_ascii=False) if name in _JSON_ATTRIBUTES else value
         for name, value in attributes.items()
     }
-
-
-def _number_of(reason: str, known: list[str]) -> int:
-    """Once the list is long, a new reason loses its numbers, and later all but its first words."""
-    wordings = (reason, kind_of(reason), re.split(r"[:(]", reason)[0].strip())
-    for wording in wordings[: 1 + len(known) // _DISTINCT_REASONS]:
-        if wording in known:
-            return known.index(wording) + 1
-    known.append(wording)
-    return len(known)

@@ -8,14 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from sheetwave.store.chunks import Key
 from sheetwave.store.claim import Claim
 from sheetwave.store.damage import Damage, damaged_coordinates, find_damage
+from sheetwave.store.reasons import kind_of
 from sheetwave.store.status import Status
 from sheetwave.store.store import Store
 from sheetwave.store.table import DAMAGED, REASON, Table
-from sheetwave.sweep.blocks import Key
-from sheetwave.sweep.progress import describe_progress, describe_rate
-from sheetwave.sweep.solving import kind_of
 
 UNCONVERGED = "the error estimate exceeds the tolerance"
 _PRINTED_POINTS = 10
@@ -32,16 +31,21 @@ class Trouble:
 
 @dataclass
 class Summary:
+    """`driver` is the claim of the driver that runs on the store, if one does."""
+
     store: Store
+    driver: Claim | None = None
     counts: dict[str, Counter[Status]] = field(default_factory=dict)
     failures: dict[str, Trouble] = field(default_factory=dict)
     unconverged: Trouble = field(default_factory=lambda: Trouble(UNCONVERGED))
     damaged_files: list[Path] = field(default_factory=list)
 
     @classmethod
-    def of(cls, store: Store, listed: int | None, verify: bool) -> Self:
+    def of(
+        cls, store: Store, listed: int | None, verify: bool, driver: Claim | None = None
+    ) -> Self:
         """Lists that many points a reason, or all. To `verify` is to read every chunk."""
-        summary = cls(store)
+        summary = cls(store, driver)
         damage = {(id(d.table), d.key): d for d in find_damage(store.tables)} if verify else {}
         summary.damaged_files = [path for found in damage.values() for path in found.files]
         for name, table in zip(("grid", "refined"), store.tables, strict=False):
@@ -65,13 +69,12 @@ class Summary:
         return self.total[Status.OK] == self.total.total() and not unfinished
 
     def as_json(self) -> dict[str, Any]:
-        claim = self._live_claim()
         return {
             **_named(self.total),
             **{name: _named(counts) for name, counts in self.counts.items()},
             "refining": self.store.refining,
-            "running": bool(claim),
-            "rate": self._rate(claim),
+            "running": bool(self.driver),
+            "rate": self.rate,
             "units": self.store.grid.units,
             "failures": [vars(trouble) for trouble in self._by_count()],
             "unconverged_points": self.unconverged.points,
@@ -96,18 +99,6 @@ class Summary:
             ]
         )
 
-    def activity(self) -> list[str]:
-        if claim := self._live_claim():
-            progress = claim.read_progress()
-            detail = f": {describe_progress(**progress)}" if progress else ""
-            return [f"running as {claim.holder}{detail}"]
-        if not self.store.attributes["runs"]:
-            return []
-        last = self.store.attributes["runs"][-1]
-        rate = self._rate(None)
-        detail = f" ({last['points']:,} points, {describe_rate(rate)})" if rate else ""
-        return [f"last run, {last['started']}{detail}: {last.get('outcome', 'was killed')}"]
-
     def troubles(self, everything: bool = False) -> list[str]:
         lines = [f"damaged: {path}" for path in self.damaged_files]
         units = self.store.grid.units
@@ -126,7 +117,7 @@ class Summary:
     def advice(self) -> list[str]:
         store = shlex.quote(str(self.store.path))
         lines: list[str] = []
-        if self._live_claim():
+        if self.driver:
             return lines
         if self.total[Status.PENDING] or self.store.refining or self.damaged_files:
             lines.append(f"to go on: sheetwave run {store}")
@@ -162,14 +153,11 @@ class Summary:
     def _by_count(self) -> list[Trouble]:
         return sorted(self.failures.values(), key=lambda trouble: -trouble.count)
 
-    def _live_claim(self) -> Claim | None:
-        claim = Claim.on(self.store.path)
-        return claim if claim and claim.looks_alive() else None
-
-    def _rate(self, claim: Claim | None) -> float | None:
+    @property
+    def rate(self) -> float | None:
         """Points a second of the running driver, or else of the last."""
-        if claim:
-            return claim.read_progress().get("rate")
+        if self.driver:
+            return self.driver.read_progress().get("rate")
         last = (self.store.attributes["runs"] or [{}])[-1]
         return last["points"] / last["seconds"] if last.get("seconds") else None
 

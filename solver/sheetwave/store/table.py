@@ -11,11 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.store.chunks import ChunkedArray, Parts, write_together
-from sheetwave.store.layout import solving_order
+from sheetwave.store.chunks import Cells, ChunkedArray, Key, Parts, write_together
 from sheetwave.store.status import Status
-from sheetwave.study import Axis
-from sheetwave.sweep.blocks import Backlog, Block, Cells, Key
 
 RUN, REASON = "record/run", "record/reason"
 POINT = "point"
@@ -31,9 +28,15 @@ Chooser = Callable[["Table", Key], Mask]
 
 
 class Table:
-    """All arrays of a table have the same chunks, which a key names."""
+    """All arrays of a table have the same chunks, which a key names.
 
-    def __init__(self, folder: Path, variables: Sequence[str], axes: Sequence[str]) -> None:
+    `added` gives, for a variable that the store got later, the first run that wrote it.
+    """
+
+    def __init__(
+        self, folder: Path, variables: Sequence[str], axes: Sequence[str], added: Mapping[str, int]
+    ) -> None:
+        self.added = added
         self.folder, self.variables, self.axes = folder, tuple(variables), axes
         names = (*variables, RUN, REASON, "status")
         self.arrays = {name: ChunkedArray(folder / name) for name in names}
@@ -42,7 +45,7 @@ class Table:
         self.is_grid = self.dims != (POINT,)
 
     def array(self, name: str) -> ChunkedArray:
-        """A coordinate too."""
+        """A variable, a record or a coordinate."""
         return self.arrays.get(name) or ChunkedArray(self.folder / name)
 
     @property
@@ -98,34 +101,20 @@ class Table:
         )
         return dict(zip(self.coordinates, np.ix_(*spans), strict=True))
 
-    def backlog(self, choose: Chooser, axes: Sequence[Axis]) -> Backlog:
-        """The chosen points, those that share work next to each other."""
-        counts = {key: int(choose(self, key).sum()) for key in self.chunk_keys()}
-        order = solving_order(axes) if self.is_grid else [0]
-        inner = [i for i in order if self.is_grid and axes[i].sharing == "inner"]
-
-        def chunks() -> Iterator[tuple[Block, Cells]]:
-            for key in (key for key, count in counts.items() if count):
-                chosen = np.asarray(choose(self, key))
-                row = math.prod(chosen.shape[i] for i in inner)
-                ranks = np.flatnonzero(chosen.transpose(order)).astype(np.int32)
-                cells = self.cells(key).transpose(order).ravel()[ranks]
-                yield Block(key, self.chunks, self.axes_over(key), cells), ranks // row
-
-        return Backlog(chunks(), sum(counts.values()), math.prod(self.chunks[i] for i in inner))
-
     def cells(self, key: Key) -> Cells:
         """The flat index in the padded chunk of each of its points."""
         padded = np.arange(math.prod(self.chunks), dtype=np.int32).reshape(self.chunks)
         return padded[self.inside(key)]
 
     def write(self, key: Key, cells: Cells, columns: Mapping[str, Any]) -> None:
-        """Store points; a variable that `columns` lacks becomes NaN.
+        """Store points; a variable that `columns` lacks becomes NaN, or 0 if it is an integer.
 
         The files are replaced in an order that a kill may cut anywhere: a point is never ok
         before its values are in place, and never failed without a reason.
         """
-        values = [(name, columns.get(name, np.nan)) for name in (*self.variables, RUN)]
+        values = [
+            (name, columns.get(name, self.arrays[name].fill)) for name in (*self.variables, RUN)
+        ]
         reason, status = (REASON, columns[REASON]), ("status", columns["status"])
         if self.arrays["status"].read(key).ravel()[cells].any():
             steps = [(REASON, HALF_WRITTEN), ("status", Status.FAILED), *values, status, reason]

@@ -11,13 +11,14 @@ import numpy as np
 import xarray as xr
 
 from sheetwave.errors import InputError
+from sheetwave.store.block_result import BlockResult
 from sheetwave.store.describe import describe_study
 from sheetwave.store.layout import (
     Layout,
     axis_attributes,
     solving_order,
-    variable_attributes,
 )
+from sheetwave.store.reasons import kind_of, new_caveats
 from sheetwave.store.result import StorePath, open_result
 from sheetwave.store.status import STATUS_ATTRIBUTES, Status, SweepWarning
 from sheetwave.store.store import encode_attributes
@@ -26,10 +27,7 @@ from sheetwave.sweep.blocks import Block
 from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
 from sheetwave.sweep.placement import choose_workers
 from sheetwave.sweep.solving import (
-    BlockResult,
     describe_exception,
-    kind_of,
-    new_caveats,
     solve_and_judge,
 )
 from sheetwave.sweep.workers.resources import machine_memory, share_out
@@ -51,7 +49,7 @@ def solve(study: StudySource) -> xr.Dataset:
     layout, attributes = Layout.of(loaded), describe_study(loaded)
     status = np.zeros(loaded.points, np.uint8)
     values = {
-        name: np.full((loaded.points, *layout.trailing_shape(name)), np.nan, variable.dtype)
+        name: np.full((loaded.points, *layout.trailing_shape(name)), variable.fill, variable.dtype)
         for name, variable in layout.variables.items()
     }
     failures: Counter[str] = Counter()
@@ -146,7 +144,7 @@ def _dataset(layout: Layout, values: dict[str, Any], status: Any) -> xr.Dataset:
         name: (
             dims + variable.dims,
             values[name].reshape(layout.shape + layout.trailing_shape(name)),
-            variable_attributes(variable),
+            variable.attributes,
         )
         for name, variable in layout.variables.items()
     }

@@ -1,15 +1,17 @@
 """Blocks of points, and how large to make the next one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-Cells = NDArray[np.int32]
-Key = tuple[int, ...]
+from sheetwave.store.chunks import Cells, Key
+from sheetwave.store.layout import solving_order
+from sheetwave.store.table import Chooser, Table
+from sheetwave.study import Axis
 
 # Blocks grow longer with the cluster, so that the driver never gets more than this many a second.
 BLOCKS_A_SECOND = 25
@@ -61,6 +63,23 @@ class Backlog:
         self.points, self.row = points, row
         self._chunks = chunks
         self._open: tuple[Block, Cells] | None = None
+
+    @classmethod
+    def of(cls, table: Table, choose: Chooser, axes: Sequence[Axis]) -> Self:
+        """The chosen points, those that share work next to each other."""
+        counts = {key: int(choose(table, key).sum()) for key in table.chunk_keys()}
+        order = solving_order(axes) if table.is_grid else [0]
+        inner = [i for i in order if table.is_grid and axes[i].sharing == "inner"]
+
+        def chunks() -> Iterator[tuple[Block, Cells]]:
+            for key in (key for key, count in counts.items() if count):
+                chosen = np.asarray(choose(table, key))
+                row = math.prod(chosen.shape[i] for i in inner)
+                ranks = np.flatnonzero(chosen.transpose(order)).astype(np.int32)
+                cells = table.cells(key).transpose(order).ravel()[ranks]
+                yield Block(key, table.chunks, table.axes_over(key), cells), ranks // row
+
+        return cls(chunks(), sum(counts.values()), math.prod(table.chunks[i] for i in inner))
 
     def take(self, size: int) -> Block:
         """About `size` points, and whole rows if that is at least half a row."""

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sheetwave.errors import SweepStopped
-from sheetwave.sweep.blocks import Backlog, Block, Key, Pace
+from sheetwave.store.block_result import BlockResult
+from sheetwave.store.chunks import Key
+from sheetwave.sweep.blocks import Backlog, Block, Pace
 from sheetwave.sweep.early_stop import EarlyStop
 from sheetwave.sweep.progress import Progress
 from sheetwave.sweep.running import LOST, RunningTasks
-from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.workers.pools import Workers
 from sheetwave.sweep.workers.tasks import PIECES, Assignment, Outcome, apply, attempt
 

@@ -17,19 +17,22 @@ import numpy as np
 
 from sheetwave.errors import SweepStopped
 from sheetwave.store.adopt import adopt, reopen
+from sheetwave.store.block_result import BlockResult
+from sheetwave.store.chunks import Key
 from sheetwave.store.claim import Claim, claiming
 from sheetwave.store.describe import describe_settings
+from sheetwave.store.layout import Layout
 from sheetwave.store.status import HAS_VALUES, Status, SweepWarning
 from sheetwave.store.store import Store
 from sheetwave.store.summary import Summary
 from sheetwave.store.table import Chooser, Table
 from sheetwave.study import Study
 from sheetwave.study.load import with_numerics
-from sheetwave.sweep.blocks import Backlog, Key
+from sheetwave.sweep.blocks import Backlog
+from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.early_stop import FIRST_POINTS, NEARLY_ALL, SAMPLE_POINTS, EarlyStop
 from sheetwave.sweep.modules import changed_modules, module_digests
 from sheetwave.sweep.progress import Progress, say
-from sheetwave.sweep.solving import BlockResult
 from sheetwave.sweep.where import rerun_choice, unsolved
 from sheetwave.sweep.workers.pools import Workers
 from sheetwave.sweep.workers.tasks import Assignment
@@ -94,7 +97,7 @@ def drive(
 def claimed_store(
     path: Path, study: Study | None, move_aside: bool
 ) -> Iterator[tuple[Store, Claim]]:
-    with claiming(path, say) as claim:
+    with claiming(path, say, slurm.has_ended) as claim:
         try:
             yield adopt(study, path, move_aside, say) if study else reopen(path, say), claim
         except OSError as error:
@@ -137,7 +140,7 @@ class _Run:
                 self._refine()
         for reason, count in self.spared.items():
             say(f"{count:,} points failed this time, and keep their earlier values: {reason}")
-        for warning in changed_modules(store):
+        for warning in (*changed_modules(store), *store.gaps()):
             warnings.warn(warning, SweepWarning, stacklevel=2)
 
     def _rerun_choice(self) -> Chooser:
@@ -154,7 +157,7 @@ class _Run:
         return rerun_choice(self._study, self._request.where, done_by)
 
     def _solve(self, table: Table, choose: Chooser, label: str) -> None:
-        backlog = table.backlog(choose, self._study.axes)
+        backlog = Backlog.of(table, choose, self._study.axes)
         if not backlog.points:
             return
         if not self._record:
@@ -247,11 +250,7 @@ class _Run:
     @contextmanager
     def _recording(self, dispatcher: "Dispatcher", time_limit: float) -> Iterator[None]:
         store, request, earlier = self._store, self._request, self._store.attributes["runs"]
-        if (
-            self._study.first_point().numerics.tolerance is not None
-            and "error" not in store.grid.variables
-        ):
-            store.add_error_variable()
+        store.add_variables(Layout.of(self._study), self._number)
         self._record = {
             "number": self._number,
             "command": "rerun" if request.rerun else "run",

@@ -9,9 +9,10 @@ from collections import Counter
 import numpy as np
 
 from sheetwave.errors import SweepStopped
+from sheetwave.store.block_result import BlockResult
+from sheetwave.store.reasons import kind_of
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.solving import BlockResult, kind_of
 
 FIRST_POINTS = 16
 SAMPLE_POINTS = 40

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
+from sheetwave.store.chunks import Key
 from sheetwave.store.status import Status
 from sheetwave.store.table import DAMAGED, HALF_WRITTEN, REASON, RUN, Chooser, Mask, Table
 from sheetwave.study import Axis, Study
-from sheetwave.sweep.blocks import Key
 from sheetwave.units import value_in
 
 Test = Callable[[NDArray[Any]], Any]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from sheetwave.errors import InputError, SweepStopped
-from sheetwave.store.claim import Claim
+from sheetwave.store.claim import live_claim
 from sheetwave.store.store import Store
 from sheetwave.study import Study
 from sheetwave.sweep.cluster import slurm
@@ -82,12 +82,12 @@ def submit(order: Order, study: Study | None, move_aside: bool) -> str:
 def cancel(store: Path) -> list[str]:
     """End the driver, wherever it runs, and every job. Returns what was ended."""
     ended = []
-    if (claim := Claim.on(store)) and claim.looks_alive():
+    if claim := live_claim(store, slurm.has_ended):
         ended.append(f"the driver ({claim.holder})")
         claim.ask_to_stop()
     ended += _cancel_jobs(store, "driver")
     deadline = time.monotonic() + _CANCEL_SECONDS
-    while claim and claim.looks_alive():
+    while claim and claim.looks_alive(slurm.has_ended):
         if time.monotonic() > deadline:
             raise SweepStopped(f"the driver ({claim.holder}) does not stop; end that process")
         time.sleep(0.1)
