@@ -1,15 +1,15 @@
-// Reads the dataclasses of sheetwave/optics/plan.py by their members' names, without copying
-// arrays.
+// The functions that Python calls.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
-#include <nanobind/stl/array.h>
 #include <nanobind/stl/complex.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include "algebra/lapack.hpp"
 #include "algebra/tally.hpp"
+#include "edge/column.hpp"
 #include "edge/ribbon.hpp"
+#include "read_plan.hpp"
 #include "solve.hpp"
 
 namespace nb = nanobind;
@@ -20,104 +20,43 @@ namespace {
 template <class T>
 using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 
-// A flat array is one column. Otherwise the first axis counts the columns.
-template <class T>
-View<T> view_of(const Array<T>& array) {
-  const Index size = array.size();
-  const Index cols = array.ndim() > 1 ? array.shape(0) : 1, rows = size == 0 ? 0 : size / cols;
-  return {array.data(), rows, cols, rows};
-}
-
-// A member of a Python object, which converts to whatever it initialises.
-struct Member {
-  nb::object value;
-
-  template <class T>
-  operator T() const {
-    return read(static_cast<T*>(nullptr));
-  }
-  Member operator[](const char* name) const { return {value.attr(name)}; }
-
- private:
-  template <class T>
-  T read(T*) const {
-    return nb::cast<T>(value);
-  }
-  template <class T>
-  View<T> read(View<T>*) const {
-    // No conversion: the view would outlive a converted copy.
-    return value.is_none() ? View<T>() : view_of(nb::cast<Array<T>>(value, false));
-  }
-  template <class T>
-  std::vector<T> read(std::vector<T>*) const {
-    std::vector<T> items;
-    for (nb::handle item : value) items.push_back(Member{nb::borrow(item)}.operator T());
-    return items;
-  }
-  Component read(Component*) const { return static_cast<Component>(nb::cast<int>(value)); }
-  Pattern read(Pattern*) const {
-    const Member& it = *this;
-    return value.is_none() ? Pattern() : Pattern{it["indicators"], it["normals"]};
-  }
-  LayerPlan read(LayerPlan*) const { return {(*this)["first_medium"], (*this)["pattern"]}; }
-  Probe read(Probe*) const { return {(*this)["layer"], (*this)["depth"]}; }
-  SheetPlan read(SheetPlan*) const {
-    const Member& it = *this;
-    return {it["interface"], it["has_patches"], it["pattern"]};
-  }
-  Patch read(Patch*) const {
-    const Member& it = *this;
-    return {it["sheet"],         it["reach"],    it["center"],      it["half_width"],
-            it["overlap"],       it["values_x"], it["values_y"],    it["transform"],
-            it["far_transform"], it["weights"],  it["surroundings"]};
-  }
-  TailBlock read(TailBlock*) const {
-    const Member& it = *this;
-    return {it["row_patch"], it["col_patch"],   it["rows"],
-            it["component"], it["translation"], it["moments"]};
-  }
-  EdgePlan read(EdgePlan*) const {
-    const Member& it = *this;
-    if (value.is_none()) return {};
-    return {it["patches"],    it["blocks"], it["nodes"],
-            it["far_orders"], it["cutoff"], it["far_cutoff"]};
-  }
-  Expansion read(Expansion*) const {
-    const Member& it = *this;
-    return {it["orders"],   it["spread"], it["reciprocal"], it["is_grating"], it["mirror_x"],
-            it["mirror_y"], it["layers"], it["sheets"],     it["edges"]};
-  }
-  WaveResults read(WaveResults*) const {
-    const Member& it = *this;
-    return {it["leaving"], it["losses"],       it["faces"],
-            it["probes"],  it["sheet_fields"], it["patch_currents"]};
-  }
-  WavePlan read(WavePlan*) const {
-    const Member& it = *this;
-    return {it["expansion"],    it["wavenumber"],  it["bloch"],    it["eta"],
-            it["permittivity"], it["conductance"], it["incident"], it["incident_order"],
-            it["from_below"],   it["reported"],    it["results"]};
-  }
-  SourcePlan read(SourcePlan*) const {
-    const Member& it = *this;
-    return {it["sheet"], it["tensor"], it["grid"], it["weights"]};
-  }
-};
-
-void solve_plan(nb::object object) {
-  const Member it{std::move(object)};
-  const Plan plan{it["waves"],     it["mixing"],          it["sources"], it["starts"],
-                  it["thickness"], it["pivot_thickness"], it["pivot"],   it["probes"]};
+void solve_plan(nb::handle object) {
+  const Plan plan = read_plan(object);
   const nb::gil_scoped_release released;
   solve(plan);
 }
 
+void require(bool condition) {
+  if (!condition) throw nb::value_error("the arrays' shapes do not agree");
+}
+
 void fill_ribbon_transforms(const Array<double>& q, const Array<double>& across,
                             const Array<double>& along) {
+  require(across.ndim() == 2 && across.shape(0) == q.size() && along.size() == across.size());
   const Index count = across.shape(1);
   for (Index i = 0; i < static_cast<Index>(q.size()); ++i) {
     across_transforms(q.data()[i], count, across.data() + i * count);
     along_transforms(q.data()[i], count, along.data() + i * count);
+  }
+}
+
+// Fills γ, as (waves, media), and the E of a unit p and a unit s current, as (waves, 2, interfaces).
+void fill_column_responses(Vector permittivity, Vector conductance, std::vector<double> thickness,
+                           Index source, const Array<double>& k_squared,
+                           const Array<Complex>& gamma, const Array<Complex>& electric) {
+  const Index interfaces = length(conductance), waves = k_squared.size();
+  require(length(permittivity) == interfaces + 1 && length(thickness) == interfaces - 1);
+  require(0 <= source && source < interfaces && Index(gamma.size()) == waves * (interfaces + 1) &&
+          Index(electric.size()) == 2 * waves * interfaces);
+  Column column(std::move(permittivity), std::move(conductance), std::move(thickness), source);
+  std::vector<Response> responses(interfaces);
+  Complex* target = electric.data();
+  for (Index wave = 0; wave < waves; ++wave) {
+    for (bool is_p : {true, false}) {
+      column.respond(k_squared.data()[wave], is_p, responses.data());
+      for (const Response& response : responses) *target++ = response.electric;
+    }
+    std::copy_n(column.gamma().data(), interfaces + 1, gamma.data() + wave * (interfaces + 1));
   }
 }
 
@@ -162,6 +101,11 @@ NAMED_MODULE(MODULE_NAME, module) {
   module.def("solve", solve_plan);
   module.def("fill_ribbon_transforms", fill_ribbon_transforms, nb::arg().noconvert(),
              nb::arg().noconvert(), nb::arg().noconvert());
+  module.def("fill_column_responses", fill_column_responses, nb::arg(), nb::arg(), nb::arg(),
+             nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(), nb::arg().noconvert());
+  module.attr("WINDOW_START") = kWindowStart;
+  module.attr("FAILURE_MESSAGES") =
+      std::vector<std::string>(std::begin(kFailureMessages), std::end(kFailureMessages));
   module.def("apply_window", apply_window, nb::arg().noconvert());
   module.def("instruction_sets", instruction_sets);
   module.def("operation_count", [] { return operation_count; });

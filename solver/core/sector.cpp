@@ -24,75 +24,111 @@ void SectorSystem::build_stack() {
   const Expansion& expansion = scene_.expansion;
   const Setting& setting = scene_.setting;
   std::vector<Modes> media;
-  media.push_back(uniform_modes(channels_, setting.cover(), kHalfSpaceFloor));
-  for (ModeSolver& solver : scene_.mode_solvers) {
-    media.push_back(solver.solve(setting, channels_, sector_));
+  media.push_back(uniform_modes(channels_, setting.permittivity[kCover], kHalfSpaceFloor));
+  for (Index layer = 0; layer < length(expansion.layers); ++layer) {
+    media.push_back(scene_.basis->layer_modes(layer, channels_, sector_));
   }
-  media.push_back(uniform_modes(channels_, setting.substrate(), kHalfSpaceFloor));
-  half_spaces_ = {media.front().magnetic, media.back().magnetic};
+  media.push_back(uniform_modes(channels_, setting.permittivity[kSubstrate], kHalfSpaceFloor));
 
   std::vector<Operator> conductance(expansion.interface_count());
+  conductances_.resize(expansion.sheets.size());
   for (Index i = 0; i < length(expansion.sheets); ++i) {
-    const SheetPlan& sheet = expansion.sheets[i];
-    if (sheet.has_patches) continue;
-    sum_into(conductance[sheet.interface],
-             sheet.is_uniform()
-                 ? Operator::diagonal(Vector(channels_.size(), setting.conductance[i]))
-                 : scene_.sheet_patterns[i]->tensor(channels_));
+    if (expansion.sheets[i].has_patches) continue;
+    conductances_[i] = scene_.basis->conductance(i, channels_, sector_);
+    sum_into(conductance[expansion.sheets[i].interface], conductances_[i]);
   }
-  stack_.emplace(std::move(media), scene_.thickness, std::move(conductance), scene_.pivot);
+  stack_.emplace(std::move(media), scene_.thickness, std::move(conductance), scene_.swept);
   if (patches_.count() > 0) transform_ = patches_.transform(setting, channels_, false);
 }
 
-void SectorSystem::solve(const Sources& sources, Thicknesses pivot, Solution& solution) {
+void SectorSystem::solve(const Sources& sources, Thicknesses swept, Solution& solution) {
   const Matrix incident = channels_.project(sources.incident);
-  double total = power_of(sources.incident), own = squared_norm(incident);
+  double total = power_of(sources.incident), share = squared_norm(incident);
   std::vector<Matrix> currents;
   for (const Field& current : sources.currents) {
     currents.push_back(channels_.project(current));
     total += power_of(current);
-    own += squared_norm(currents.back());
+    share += squared_norm(currents.back());
   }
   for (const Matrix& source : sources.patches) {
     total += squared_norm(source);
     for (Index col = 0; col < source.cols; ++col) {
-      own += squared_norm(patches_.select(source.columns(col, 1)));
+      share += squared_norm(patches_.select(source.columns(col, 1)));
     }
   }
-  if (own <= kUnexcited * total) return;
+  std::vector<std::array<Matrix, 2>> forcings(sources.polarizations.size());
+  for (Index layer = 0; layer < length(forcings); ++layer) {
+    if (!sources.polarizations[layer]) continue;
+    forcings[layer] = forcing(layer, *sources.polarizations[layer]);
+    for (const Matrix& part : sources.polarizations[layer]->series) total += squared_norm(part);
+    share += power_of(forcings[layer]);
+  }
+  if (share <= kUnexcited * total) return;
   if (!stack_) build_stack();
+  radiated_.assign(forcings.size(), {});
+  for (Index layer = 0; layer < length(forcings); ++layer) {
+    if (power_of(forcings[layer]) > 0) radiate(layer, sources.polarizations[layer]->rule, forcings[layer]);
+  }
 
   // Seen from inside, an incident wave is the current -2 Y E on the face that it meets.
   sum_into(scene_.from_below ? currents.back() : currents.front(),
-           act(half_spaces_[scene_.from_below], incident), -2);
+           act(stack_->half_space(scene_.from_below).magnetic, incident), -2);
   if (patches_.count() == 0) {
-    return record(stack_->respond(currents, pivot, needs_flux(solution)), incident, pivot, 0,
+    return record(respond(currents, swept, needs_flux(solution)), incident, swept, 0,
                   solution);
   }
-  for (Index col = 0; col < pivot.count; ++col) {
-    std::vector<Matrix> own_currents, own_sources;
-    for (const Matrix& current : currents) own_currents.push_back(column_of(current, col));
+  for (Index col = 0; col < swept.count; ++col) {
+    std::vector<Matrix> point_currents, point_sources;
+    for (const Matrix& current : currents) point_currents.push_back(column_of(current, col));
     for (const Matrix& source : sources.patches) {
-      own_sources.push_back(patches_.select(column_of(source, col)));
+      point_sources.push_back(patches_.select(column_of(source, col)));
     }
-    solve_with_patches(own_currents, own_sources, incident, pivot.values[col], col, solution);
+    solve_with_patches(point_currents, point_sources, incident, swept.values[col], col, solution);
   }
+}
+
+std::array<Matrix, 2> SectorSystem::forcing(Index layer, const Polarization& polarization) const {
+  const auto& [x, y, z] = polarization.series;
+  Matrix a = z.empty() ? Matrix() : channels_.gradient(scene_.basis->over_permittivity(layer, z));
+  Matrix b = channels_.project({x, y});
+  scale(a, -kI);
+  scale(b, kI);
+  return {std::move(a), std::move(b)};
+}
+
+// The amplitudes obey d' = iγ d + (W⁻¹a + V⁻¹b) / 2 and u' = -iγ u + (W⁻¹a - V⁻¹b) / 2.
+void SectorSystem::radiate(Index layer, const DepthRule& rule, const std::array<Matrix, 2>& forcing) {
+  const Modes& modes = stack_->layer(layer);
+  const Matrix a = act(modes.electric_inverse, forcing[0]), b = act(modes.magnetic_inverse, forcing[1]);
+  Matrix down, up;
+  sum_into(down, a, 0.5);
+  sum_into(down, b, 0.5);
+  sum_into(up, a, -0.5);
+  sum_into(up, b, 0.5);
+  radiated_[layer] = {rule.from_below(up, modes.gamma), rule.from_above(down, modes.gamma)};
+}
+
+InterfaceFields SectorSystem::respond(const std::vector<Matrix>& currents, Thicknesses swept,
+                                      bool with_flux) {
+  std::vector<Radiated> at_faces;
+  for (const auto& [up, down] : radiated_) at_faces.push_back({column_of(up, 0), column_of(down, down.cols - 1)});
+  return stack_->respond(currents, swept, with_flux, at_faces);
 }
 
 void SectorSystem::solve_with_patches(const std::vector<Matrix>& currents,
                                       const std::vector<Matrix>& sources, const Matrix& incident,
-                                      double pivot, Index column, Solution& solution) {
+                                      double swept, Index column, Solution& solution) {
   const Expansion& expansion = scene_.expansion;
   std::vector<double> thickness = scene_.thickness;
-  if (scene_.pivot < length(thickness)) thickness[scene_.pivot] = pivot;
+  if (scene_.swept < length(thickness)) thickness[scene_.swept] = swept;
   const EdgeSystem system(scene_.setting, patches_, transform_,
                           Tail(expansion, scene_.setting, sector_, patches_, thickness), *stack_,
-                          pivot, expansion.interface_count());
+                          swept, expansion.interface_count());
   const std::vector<Matrix> coefficients =
-      system.solve(stack_->respond(currents, {&pivot, 1}, false).electric, sources);
+      system.solve(respond(currents, {&swept, 1}, false).electric, sources);
   std::vector<Matrix> all_currents = currents;
   system.add_currents(all_currents, coefficients);
-  record(stack_->respond(all_currents, {&pivot, 1}, needs_flux(solution)), incident, {&pivot, 1},
+  record(respond(all_currents, {&swept, 1}, needs_flux(solution)), incident, {&swept, 1},
          column, solution);
   record_tail(system.tail(), coefficients, column, solution);
   for (Index patch = 0; patch < patches_.count(); ++patch) {
@@ -101,10 +137,10 @@ void SectorSystem::solve_with_patches(const std::vector<Matrix>& currents,
 }
 
 bool SectorSystem::needs_flux(const Solution& solution) const {
-  return !solution.losses.empty() || !scene_.probes.empty();
+  return !solution.losses.empty() || !solution.inside.empty();
 }
 
-void SectorSystem::record(const InterfaceFields& fields, const Matrix& incident, Thicknesses pivot,
+void SectorSystem::record(const InterfaceFields& fields, const Matrix& incident, Thicknesses swept,
                           Index first, Solution& solution) const {
   for (Index i = 0; i < length(fields.electric); ++i) {
     channels_.add_expanded(solution.electric[i], fields.electric[i], first, solution.leaving.cols);
@@ -113,19 +149,19 @@ void SectorSystem::record(const InterfaceFields& fields, const Matrix& incident,
     const Matrix& face = side == 0 ? fields.electric.front() : fields.electric.back();
     const bool is_lit = !incident.empty() && side == scene_.from_below;
     for (Index channel = 0; channel < face.rows; ++channel) {
-      const double conductance = half_spaces_[side].entries(channel, 0).real();
+      const double conductance = stack_->half_space(side).magnetic.entries(channel, 0).real();
       const Complex arriving = is_lit ? incident(channel, 0) : 0;
       for (Index col = 0; conductance != 0 && col < face.cols; ++col) {
         solution.leaving(side, first + col) += conductance * squared(face(channel, col) - arriving);
       }
     }
   }
-  if (!solution.losses.empty()) record_losses(fields, solution.losses.columns(first, pivot.count));
-  if (!scene_.probes.empty()) record_probes(fields, pivot.values[0], solution);
+  if (!solution.losses.empty()) record_losses(fields, solution.losses.columns(first, swept.count));
+  if (!solution.inside.empty()) record_inside(fields, incident, solution);
 }
 
 // A layer loses what flows in less what flows out, and a sheet Re(j·E*).
-void SectorSystem::record_losses(const InterfaceFields& fields, const View<double>& losses) const {
+void SectorSystem::record_losses(const InterfaceFields& fields, View<double> losses) const {
   const Expansion& expansion = scene_.expansion;
   const Index layers = length(expansion.layers);
   for (Index layer = 0; layer < layers; ++layer) {
@@ -139,12 +175,7 @@ void SectorSystem::record_losses(const InterfaceFields& fields, const View<doubl
     const SheetPlan& sheet = expansion.sheets[i];
     if (sheet.has_patches) continue;
     const Matrix& field = fields.electric[sheet.interface];
-    Matrix current = field;
-    if (sheet.is_uniform()) {
-      scale(current, scene_.setting.conductance[i]);
-    } else {
-      current = act(scene_.sheet_patterns[i]->tensor(channels_), field);
-    }
+    const Matrix current = act(conductances_[i], field);
     for (Index col = 0; col < losses.cols; ++col) {
       losses(layers + i, col) += inner_product(field, current, col).real();
     }
@@ -176,43 +207,43 @@ void SectorSystem::record_tail(const Tail& tail, const std::vector<Matrix>& coef
   for (Index i = 0; i < length(expansion.sheets); ++i) {
     if (!expansion.sheets[i].is_uniform()) continue;
     solution.losses(layers + i, column) +=
-        setting.conductance[i].real() *
+        setting.conductance[i].xx.real() *
         with_field(expansion.sheets[i].interface, &Response::electric);
   }
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     const Index sheet = patches_.plan(patch).sheet;
-    const Matrix& own = coefficients[patch];
+    const Matrix& current = coefficients[patch];
     solution.losses(layers + sheet, column) +=
-        (1.0 / nonzero(setting.conductance[sheet])).real() *
-        inner_product(own, multiply(patches_.overlap(patch), own)).real();
+        (1.0 / nonzero(setting.conductance[sheet].xx)).real() *
+        inner_product(current, multiply(patches_.overlap(patch), current)).real();
   }
 }
 
-// Modes going down are taken from a layer's top and those going up from its bottom, so both decay.
-void SectorSystem::record_probes(const InterfaceFields& fields, double pivot,
+// E = W (d + u) and h = V (d - u).
+void SectorSystem::record_inside(const InterfaceFields& fields, const Matrix& incident,
                                  Solution& solution) const {
-  Index loaded = -1;
-  Matrix down, up;
-  for (Index i = 0; i < length(scene_.probes); ++i) {
-    const Index layer = scene_.probes[i].layer;
+  const auto amplitudes = [&](const Modes& modes, const Matrix& electric, const Matrix& flux, double sign) {
+    Matrix sum = Matrix::zeros(channels_.size(), 1);
+    add_to(sum, act(modes.electric_inverse, electric), 0.5);
+    add_to(sum, act(modes.magnetic_inverse, flux), 0.5 * sign);
+    return sum;
+  };
+  const Index layers = length(scene_.expansion.layers);
+  for (Index layer = 0; layer < layers; ++layer) {
     const Modes& modes = stack_->layer(layer);
-    if (layer != std::exchange(loaded, layer)) {
-      down = up = Matrix::zeros(channels_.size(), 1);
-      add_to(down, act(modes.electric_inverse, fields.electric[layer]), 0.5);
-      add_to(down, act(modes.magnetic_inverse, fields.below[layer]), 0.5);
-      add_to(up, act(modes.electric_inverse, fields.electric[layer + 1]), 0.5);
-      add_to(up, act(modes.magnetic_inverse, fields.above[layer + 1]), -0.5);
-    }
-    const double depth = scene_.probes[i].depth * scene_.setting.wavenumber;
-    const double height = (layer == scene_.pivot ? pivot : scene_.thickness[layer]) - depth;
-    Matrix sum = down, rising = up;
-    scale_rows(sum, modes.crossing(depth, sum.rows).data());
-    scale_rows(rising, modes.crossing(height, sum.rows).data());
-    Matrix difference = sum;
-    add_to(sum, rising);
-    add_to(difference, rising, -1);
-    channels_.add_expanded(solution.probes[2 * i], act(modes.electric, sum), 0, 1);
-    channels_.add_expanded(solution.probes[2 * i + 1], act(modes.magnetic, difference), 0, 1);
+    const Radiated none, &radiated = radiated_.empty() ? none : radiated_[layer];
+    solution.inside[layer].push_back(
+        {&channels_, &modes, amplitudes(modes, fields.electric[layer], fields.below[layer], 1),
+         amplitudes(modes, fields.electric[layer + 1], fields.above[layer + 1], -1), radiated.down,
+         radiated.up});
+  }
+  for (bool is_below : {true, false}) {
+    Matrix arriving = Matrix::zeros(channels_.size(), 1), leaving = arriving;
+    if (is_below == scene_.from_below) add_to(arriving, incident);
+    add_to(leaving, is_below ? fields.electric.back() : fields.electric.front());
+    add_to(leaving, arriving, -1);
+    solution.inside[layers + !is_below].push_back({&channels_, &stack_->half_space(is_below),
+        is_below ? leaving : arriving, is_below ? arriving : leaving, {}, {}});
   }
 }
 

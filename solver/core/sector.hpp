@@ -2,36 +2,18 @@
 #pragma once
 
 #include "edge/edge.hpp"
-#include "layers/mode_solver.hpp"
+#include "solution.hpp"
 
 namespace sheetwave {
-
-// Currents on the interfaces, <b, j_nl> on the patches, and the incident tangential field.
-struct Sources {
-  std::vector<Field> currents;
-  std::vector<Matrix> patches;
-  Field incident;
-};
-
-// Sums over sectors, with one column for each thickness of the pivot.
-struct Solution {
-  std::vector<Field> electric;  // on each interface
-  std::vector<Matrix> patches;  // c
-  std::vector<Field> probes;    // E, then h, at each probe
-  Dense<double> leaving;        // power going up from the top, and down from the bottom
-  Dense<double> losses;         // in each layer, then in each sheet; empty unless wanted
-};
 
 // What all sectors of a case share.
 struct Scene {
   const Expansion& expansion;
-  const std::vector<Probe>& probes;
-  Index pivot;
+  Index swept;
   bool from_below;
-  std::vector<ModeSolver> mode_solvers;
   Setting setting{};
-  std::vector<std::optional<Factorization>> sheet_patterns{};
-  std::vector<double> thickness{};  // in units of 1/k₀; the pivot has its least one
+  std::unique_ptr<Basis> basis{};
+  std::vector<double> thickness{};  // in units of 1/k₀; the swept layer has its least one
 };
 
 class SectorSystem {
@@ -39,28 +21,32 @@ class SectorSystem {
   SectorSystem(Scene& scene, Sector sector);
 
   // Does nothing, and builds nothing, if the sources have no part in this sector.
-  void solve(const Sources& sources, Thicknesses pivot, Solution& solution);
-  const Channels& channels() const { return channels_; }
+  void solve(const Sources& sources, Thicknesses swept, Solution& solution);
 
  private:
   void build_stack();
+  // The terms a and b of dE/dz = i P h + a and dh/dz = i Q E + b that a polarisation adds.
+  std::array<Matrix, 2> forcing(Index layer, const Polarization& polarization) const;
+  void radiate(Index layer, const DepthRule& rule, const std::array<Matrix, 2>& forcing);
+  InterfaceFields respond(const std::vector<Matrix>& currents, Thicknesses swept, bool with_flux);
   void solve_with_patches(const std::vector<Matrix>& currents, const std::vector<Matrix>& sources,
-                          const Matrix& incident, double pivot, Index column, Solution& solution);
-  void record(const InterfaceFields& fields, const Matrix& incident, Thicknesses pivot, Index first,
+                          const Matrix& incident, double swept, Index column, Solution& solution);
+  void record(const InterfaceFields& fields, const Matrix& incident, Thicknesses swept, Index first,
               Solution& solution) const;
-  void record_losses(const InterfaceFields& fields, const View<double>& losses) const;
+  void record_losses(const InterfaceFields& fields, View<double> losses) const;
   void record_tail(const Tail& tail, const std::vector<Matrix>& coefficients, Index column,
                    Solution& solution) const;
-  void record_probes(const InterfaceFields& fields, double pivot, Solution& solution) const;
+  void record_inside(const InterfaceFields& fields, const Matrix& incident, Solution& solution) const;
   bool needs_flux(const Solution& solution) const;
 
   Scene& scene_;
   Sector sector_;
   Channels channels_;
   Patches patches_;
-  std::array<Operator, 2> half_spaces_;  // the admittances of the cover and the substrate
   std::optional<Stack> stack_;
   Matrix transform_;
+  std::vector<Operator> conductances_;  // by sheet
+  std::vector<Radiated> radiated_;  // by layer, with a column for each end of a panel
 };
 
 }  // namespace sheetwave

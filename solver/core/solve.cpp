@@ -7,7 +7,11 @@ namespace {
 
 // Heights are solved together, as many as keep a matrix of fields in the processor's cache.
 Index batch_size(const Plan& plan) {
-  return std::clamp<Index>(4096 / plan.waves[0].expansion.order_count(), 8, 64);
+  constexpr Index kCachedEntries = 4096;
+  for (const SourcePlan& source : plan.sources) {
+    if (source.is_bulk()) return 1;  // its depths take the place of the heights
+  }
+  return std::clamp<Index>(kCachedEntries / plan.waves[0].expansion.rows(), 8, 64);
 }
 
 class Solver {
@@ -19,17 +23,40 @@ class Solver {
 
   void solve_case(Index index) {
     const Index first = plan_.starts(index, 0), end = plan_.starts(index + 1, 0);
-    try {
+    const Failure failure = attempt([&] {
       for (Wave& wave : waves_) wave.begin_case(index);
-      for (Index point = first, size = batch_size(plan_); point < end; point += size) {
-        solve_points(index, point, std::min(size, end - point));
+    });
+    for (Index start = first, size = batch_size(plan_); start < end; start += size) {
+      const Index count = std::min(size, end - start);
+      if (failure != Failure::kNone) {
+        for (Index point = start; point < start + count; ++point) fail(point, failure);
+      } else if (const Failure shared = attempt([&] { solve_points(index, start, count); });
+                 shared != Failure::kNone) {
+        // One thickness may be to blame.
+        for (Index point = start; point < start + count; ++point) {
+          fail(point, count == 1 ? shared : attempt([&] { solve_points(index, point, 1); }));
+        }
       }
-    } catch (const NumericalFailure&) {
-      for (Wave& wave : waves_) wave.mark_failed(first, end - first);
     }
   }
 
  private:
+  template <class Step>
+  static Failure attempt(Step step) {
+    try {
+      step();
+      return Failure::kNone;
+    } catch (const NumericalFailure& failure) {
+      return failure.reason;
+    }
+  }
+
+  void fail(Index point, Failure reason) {
+    if (reason == Failure::kNone) return;
+    plan_.failures(point, 0) = static_cast<Index>(reason);
+    for (Wave& wave : waves_) wave.mark_failed(point);
+  }
+
   void solve_points(Index index, Index first, Index count) {
     std::vector<Solution> pumps;
     for (Index pump = 0; pump < length(waves_) - !plan_.mixing.empty(); ++pump) {

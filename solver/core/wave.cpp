@@ -2,137 +2,192 @@
 
 #include <limits>
 
+#include "inside.hpp"
+
 namespace sheetwave {
 namespace {
 
-// Appends the x part and then the y part of one column of a field.
-Complex* write_field(Complex* target, const Field& field, Index column, Index orders) {
-  for (const Matrix& part : field) {
-    target = part.empty() ? std::fill_n(target, orders, 0)
-                          : std::copy_n(part.column(column), orders, target);
-  }
-  return target;
+// Appends one column of a matrix that may be empty.
+Complex* append(Complex* target, const Matrix& part, Index column, Index rows) {
+  return part.empty() ? std::fill_n(target, rows, 0) : std::copy_n(part.column(column), rows, target);
+}
+
+Complex* append(Complex* target, const Field& field, Index column, Index rows) {
+  return append(append(target, field[0], column, rows), field[1], column, rows);
 }
 
 template <class T>
-void fill_with_nan(const View<T>& results, Index first, Index count) {
+void fill_with_nan(View<T> results, Index point) {
   if (results.empty()) return;
-  std::fill_n(results.column(first), results.rows * count,
-              std::numeric_limits<double>::quiet_NaN());
+  std::fill_n(results.column(point), results.rows, std::numeric_limits<double>::quiet_NaN());
+}
+
+void copy_into(View<double> results, const ConstView<double>& values, Index first) {
+  if (!results.empty()) std::copy_n(values.data, values.rows * values.cols, results.column(first));
 }
 
 }  // namespace
 
-Wave::Wave(const Plan& plan, const WavePlan& own)
-    : plan_(plan), own_(own), scene_{own.expansion, plan.probes, plan.pivot, own.from_below, {}} {
-  for (const LayerPlan& layer : own.expansion.layers) {
-    scene_.mode_solvers.emplace_back(own.expansion, layer);
-  }
-  scene_.sheet_patterns.resize(own.expansion.sheets.size());
+Wave::Wave(const Plan& plan, const WavePlan& wave)
+    : plan_(plan),
+      wave_(wave),
+      has_bulk_source_(std::any_of(plan.sources.begin(), plan.sources.end(),
+                                   [](const SourcePlan& source) { return source.is_bulk(); })),
+      scene_{wave.expansion, plan.swept, wave.from_below} {
+  scene_.basis = (expansion().is_fitted() ? fitted_basis : plane_wave_basis)(expansion(), scene_.setting);
+}
+
+Setting Wave::setting_of(Index index) const {
+  Setting setting;
+  setting.wavenumber = wave_.wavenumber(index, 0);
+  setting.eta = wave_.eta(index, 0);
+  setting.bloch = {wave_.bloch(0, index), wave_.bloch(1, index)};
+  const auto read = [&](const ConstMatrix& scalars, const ConstMatrix& tensors) {
+    std::vector<Tensor> values(scalars.rows);
+    for (Index i = 0; i < scalars.rows; ++i) {
+      values[i] = Tensor::scalar(scalars(i, index));
+      if (tensors.empty()) continue;
+      const Index parts = tensors.rows / scalars.rows;
+      const Complex* entry = tensors.column(index) + i * parts;
+      values[i] = {entry[0], entry[1], entry[2], entry[3], entry[parts - 1]};
+    }
+    return values;
+  };
+  setting.permittivity = read(wave_.permittivity, wave_.permittivity_tensor);
+  setting.conductance = read(wave_.conductance, wave_.conductance_tensor);
+  return setting;
 }
 
 void Wave::begin_case(Index index) {
   case_ = index;
+  Setting setting = setting_of(index);
+  std::vector<double> thickness(expansion().layers.size());
+  for (Index layer = 0; layer < length(thickness); ++layer) {
+    thickness[layer] = setting.wavenumber * plan_.thickness(layer, index);
+  }
+  if (!sectors_.empty() && setting == scene_.setting && thickness == scene_.thickness) return;
   sectors_.clear();
-  Setting& setting = scene_.setting;
-  setting = {own_.wavenumber(index, 0),
-             own_.eta(index, 0),
-             {own_.bloch(0, index), own_.bloch(1, index)},
-             own_.permittivity.column(index),
-             own_.conductance.column(index)};
-  scene_.thickness.clear();
-  for (Index layer = 0; layer < length(expansion().layers); ++layer) {
-    scene_.thickness.push_back(setting.wavenumber * plan_.thickness(layer, index));
-  }
-  for (Index i = 0; i < length(expansion().sheets); ++i) {
-    const Pattern& pattern = expansion().sheets[i].pattern;
-    if (pattern.empty()) continue;
-    // The inverse rule needs a conductance off the sheet too. This one is small and lossless.
-    const Complex own = nonzero(setting.conductance[i]);
-    const Vector values{-kI * setting.eta * std::abs(own), own};
-    std::optional<Factorization>& factorization = scene_.sheet_patterns[i];
-    if (!factorization || factorization->values() != values) {
-      factorization.emplace(expansion(), pattern, values);
-    }
-  }
-  for (Sector sector : sectors_of(expansion(), setting)) sectors_.emplace_back(scene_, sector);
+  scene_.setting = std::move(setting);
+  scene_.thickness = std::move(thickness);
+  for (Sector sector : scene_.basis->update()) sectors_.emplace_back(scene_, sector);
 }
 
 Sources Wave::no_sources() const {
-  return {std::vector<Field>(expansion().interface_count()),
-          std::vector<Matrix>(expansion().edges.patches.size()),
-          {}};
+  Sources sources;
+  sources.currents.resize(expansion().interface_count());
+  sources.patches.resize(expansion().edges.patches.size());
+  if (has_bulk_source_) sources.polarizations.resize(expansion().layers.size());
+  return sources;
 }
 
 Sources Wave::incident_wave() const {
   Sources sources = no_sources();
-  for (int axis : {0, 1}) {
-    sources.incident[axis] = Matrix::zeros(expansion().order_count(), 1);
-    sources.incident[axis](own_.incident_order, 0) = own_.incident(axis, case_);
-  }
+  sources.incident = scene_.basis->plane_wave(wave_.incident_order, wave_.incident(0, case_),
+                                              wave_.incident(1, case_));
   return sources;
 }
 
 Solution Wave::solve(const Sources& sources, Index first, Index count) {
-  std::vector<double> pivot(count);
-  for (Index i = 0; i < count; ++i) {
-    pivot[i] = scene_.setting.wavenumber * plan_.pivot_thickness(first + i, 0);
-  }
+  const WaveResults& results = wave_.results;
+  std::vector<double> swept(count);
+  for (Index i = 0; i < count; ++i) swept[i] = wavenumber() * plan_.swept_thickness(first + i, 0);
   Solution solution;
   solution.electric.resize(expansion().interface_count());
-  solution.probes.resize(2 * plan_.probes.size());
   solution.leaving = Dense<double>::zeros(2, count);
-  solution.losses = Dense<double>::zeros(own_.results.losses.rows, count);
+  solution.losses = Dense<double>::zeros(results.losses.rows, count);
   for (const Patch& patch : expansion().edges.patches) {
     solution.patches.push_back(Matrix::zeros(patch.overlap.rows, count));
   }
-  for (SectorSystem& sector : sectors_) sector.solve(sources, {pivot.data(), count}, solution);
-  write(solution, first);
+  if (!plan_.probes.empty() || (has_bulk_source_ && !wave_.incident.empty())) {
+    solution.inside.resize(expansion().layers.size() + 2);
+    for (Index layer = 0; layer < length(expansion().layers); ++layer) {
+      solution.thickness.push_back(layer == plan_.swept ? plan_.swept_thickness(first, 0)
+                                                        : plan_.thickness(layer, case_));
+    }
+  }
+  for (SectorSystem& sector : sectors_) sector.solve(sources, {swept.data(), count}, solution);
+  copy_into(results.leaving, solution.leaving, first);
+  copy_into(results.losses, solution.losses, first);
+  if (!results.faces.empty()) write_faces(solution, first);
+  if (results.sheet_fields.data || results.probes.data) write_near_fields(solution, sources);
   return solution;
 }
 
 Field Wave::sheet_field(Index sheet, const Solution& solution) const {
-  const Field& field = solution.electric[expansion().sheets[sheet].interface];
-  const std::optional<Factorization>& pattern = scene_.sheet_patterns[sheet];
-  return pattern ? pattern->smooth_field(field, nonzero(conductance(sheet))) : field;
+  return scene_.basis->on_sheet(sheet, solution.electric[expansion().sheets[sheet].interface]);
 }
 
-void Wave::write(const Solution& solution, Index first) const {
-  const WaveResults& results = own_.results;
-  const Index count = solution.leaving.cols, orders = expansion().order_count();
-  add_to(results.leaving.columns(first, count), solution.leaving);
-  if (!results.losses.empty()) add_to(results.losses.columns(first, count), solution.losses);
-  for (Index col = 0; col < count && !results.faces.empty(); ++col) {
-    Complex* target = results.faces.column(first + col);
-    for (int side : {0, 1}) {
-      for (const Matrix& part : side == 0 ? solution.electric.front() : solution.electric.back()) {
-        for (Index i = 0; i < own_.reported.rows; ++i) {
-          *target++ = part.empty() ? 0 : part(own_.reported(i, 0), col);
-        }
-      }
-      // Near grazing, p amplitudes divide by γ, so they need the very γ that the solution had.
-      for (Index i = 0; i < own_.reported.rows; ++i) {
-        const Pair& k = sectors_.front().channels().k(own_.reported(i, 0));
-        *target++ = downward_root(scene_.setting.permittivity[side] - dot(k, k), kHalfSpaceFloor);
-      }
+VectorField Wave::inside(Index layer, const std::vector<double>& depths, const Solution& solution) {
+  InnerFields fields = fields_inside(*scene_.basis, scene_.setting, solution, layer, depths, nullptr);
+  if (squared_norm(fields.normal) == 0) fields.normal = {};
+  return {std::move(fields.electric[0]), std::move(fields.electric[1]), std::move(fields.normal)};
+}
+
+void Wave::write_faces(const Solution& solution, Index first) const {
+  const Setting& setting = scene_.setting;
+  const ConstView<Index>& reported = wave_.reported;
+  // Near grazing, p amplitudes divide by γ, so they need the very γ that the solution had.
+  std::array<Vector, 2> gamma;
+  for (Index i = 0; i < reported.rows; ++i) {
+    const Pair k = expansion().wavevector(setting.bloch, expansion().orders.column(reported(i, 0)));
+    const double k_squared = expansion().is_fitted()
+                                 ? squared(std::hypot(k[0], k[1]) / wavenumber())
+                                 : squared(k[0] / wavenumber()) + squared(k[1] / wavenumber());
+    for (Index side : {kCover, kSubstrate}) {
+      gamma[side].push_back(downward_root(setting.permittivity[side].xx - k_squared, kHalfSpaceFloor));
     }
   }
-  // The rest serves the near fields of a single point.
-  if (results.sheet_fields.empty() && results.probes.empty()) return;
-  Complex* target = results.probes.data;
-  for (const Field& field : solution.probes) target = write_field(target, field, 0, orders);
-  target = results.sheet_fields.data;
-  for (Index sheet = 0; sheet < length(expansion().sheets); ++sheet) {
-    target = write_field(target, sheet_field(sheet, solution), 0, orders);
+  for (Index col = 0; col < solution.leaving.cols; ++col) {
+    Complex* target = wave_.results.faces.column(first + col);
+    for (Index side : {kCover, kSubstrate}) {
+      const Field& face = side == kCover ? solution.electric.front() : solution.electric.back();
+      for (int axis : {0, 1}) {
+        for (Index i = 0; i < reported.rows; ++i) {
+          *target++ = scene_.basis->coefficient(face, axis, reported(i, 0), col);
+        }
+      }
+      target = std::copy(gamma[side].begin(), gamma[side].end(), target);
+    }
   }
-  target = results.patch_currents.data;
-  for (const Matrix& patch : solution.patches) target = std::copy_n(patch.data, patch.rows, target);
 }
 
-void Wave::mark_failed(Index first, Index count) const {
-  fill_with_nan(own_.results.leaving, first, count);
-  fill_with_nan(own_.results.losses, first, count);
-  fill_with_nan(own_.results.faces, first, count);
+// Probes come layer by layer.
+void Wave::write_near_fields(const Solution& solution, const Sources& sources) {
+  const WaveResults& results = wave_.results;
+  const Index rows = expansion().rows();
+  for (Index first = 0, end = 0; first < length(plan_.probes); first = end) {
+    const Index layer = plan_.probes[first].layer;
+    std::vector<double> depths;
+    for (; end < length(plan_.probes) && plan_.probes[end].layer == layer; ++end) {
+      depths.push_back(plan_.probes[end].depth);
+    }
+    const bool is_layer = 0 <= layer && layer < length(expansion().layers);
+    const bool is_polarized = is_layer && has_bulk_source_ && sources.polarizations[layer];
+    InnerFields fields = fields_inside(*scene_.basis, scene_.setting, solution, layer, depths,
+                                       is_polarized ? &*sources.polarizations[layer] : nullptr);
+    const bool can_split = is_layer && !fields.normal.empty();
+    const Field across = can_split ? scene_.basis->split_at_walls(layer, fields.electric) : Field();
+    for (Index col = 0; col < end - first; ++col) {
+      Complex* target = append(results.probes.column(first + col), fields.electric, col, rows);
+      append(append(target, across, col, rows), fields.magnetic, col, rows);
+      append(results.normal_probes.column(first + col), fields.normal, col, expansion().normal_rows());
+    }
+  }
+  for (Index sheet = 0; sheet < length(expansion().sheets); ++sheet) {
+    append(results.sheet_fields.column(sheet), sheet_field(sheet, solution), 0, rows);
+  }
+  Complex *currents = results.patch_currents.begin(), *driving = results.patch_sources.begin();
+  for (Index patch = 0; patch < length(solution.patches); ++patch) {
+    const Matrix overlap(expansion().edges.patches[patch].overlap);
+    currents = append(currents, solution.patches[patch], 0, overlap.rows);
+    driving = append(driving, Lu<Complex>(overlap).solve(sources.patches[patch]), 0, overlap.rows);
+  }
+}
+
+void Wave::mark_failed(Index point) const {
+  fill_with_nan(wave_.results.leaving, point);
+  fill_with_nan(wave_.results.losses, point);
+  fill_with_nan(wave_.results.faces, point);
 }
 
 }  // namespace sheetwave

@@ -23,4 +23,7 @@ fill_ribbon_transforms: Callable[[FloatArray, FloatArray, FloatArray], None] = (
     _build.fill_ribbon_transforms
 )
 apply_window: Callable[[FloatArray], None] = _build.apply_window
+fill_column_responses: Callable[..., None] = _build.fill_column_responses
+WINDOW_START: float = _build.WINDOW_START
+FAILURE_MESSAGES: list[str] = _build.FAILURE_MESSAGES
 operation_count: Callable[[], float] = _build.operation_count

@@ -11,6 +11,7 @@ AXIS_VALUES = 10_000_000
 
 ORDERS = {1: 2000, 2: 50}  # by the lattice's dimensions
 BASIS = 256
+LEVEL = {1: 9, 2: 8}  # of the fitted basis
 LAYERS = 1000  # entries of the stack, with the slices of each counted
 SHAPES = 200
 VERTICES = 1000

@@ -8,7 +8,7 @@ from sheetwave.errors import InputError
 from sheetwave.geometry.fourier import indicator_coefficients
 from sheetwave.geometry.lattice import cell_size, direct_vectors, reciprocal_vectors
 from sheetwave.geometry.normals import normal_coefficients
-from sheetwave.geometry.overlap import are_separate, check_shapes, owner_at, smallest_gap
+from sheetwave.geometry.overlap import check_shapes, owner_at, smallest_gap
 from sheetwave.geometry.segments import ribbons, visible_segments
 from sheetwave.geometry.shapes import Disk, Ellipse, Lattice, Polygon, Rectangle, Stripe
 from sheetwave.geometry.staircase import slice_shape
@@ -100,7 +100,7 @@ def test_bad_layouts_are_refused(shapes, lattice, message):
 )
 def test_shapes_may_touch_but_are_then_not_separate(shapes):
     check_shapes(shapes, SQUARE)
-    assert not are_separate(shapes, SQUARE)
+    assert smallest_gap(shapes, SQUARE) == 0
 
 
 def test_gaps_count_periodic_images():

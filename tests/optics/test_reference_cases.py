@@ -1,4 +1,4 @@
-"""Values from other solvers; `cases.yaml` says which."""
+"""Values from other programs; docs/validation.md says which."""
 
 from pathlib import Path
 
@@ -7,13 +7,21 @@ import yaml
 
 import sheetwave
 
-CASES = yaml.safe_load(Path(__file__).with_name("cases.yaml").read_text(encoding="utf-8"))
+FOLDER = Path(__file__).with_name("reference")
+FILES = ("cases", "fitted-1d", "fitted-2d", "reported", "tensors")
+CASES = [
+    case
+    for name in FILES
+    for case in yaml.safe_load((FOLDER / f"{name}.yaml").read_text(encoding="utf-8"))
+]
 
 
 @pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_reference_case(case):
+def test_reference_case(case, monkeypatch):
+    monkeypatch.chdir(FOLDER)
     result = sheetwave.solve(case["study"])
+    assert result.status.item() == 1, "ok"
     for name, expected in case["expect"].items():
         if name.startswith("harmonic"):
             near = pytest.approx(expected, rel=case["harmonic_rtol"], abs=0)

@@ -15,19 +15,19 @@ constexpr double kRounding = std::numeric_limits<double>::epsilon();
 
 // The rotation that takes (x, y) to (r, 0). Sets x to r.
 Rotation<Complex> clearing(Complex& x, Complex y) {
-  const double own = squared(x), both = own + squared(y);
-  if (own < 1e-140) {
+  const double first = squared(x), both = first + squared(y);
+  if (first < 1e-140) {
     x = y;
     return {0, 1};
   }
-  const double reciprocal = 1 / std::sqrt(own * both);
-  const Rotation<Complex> rotation{own * reciprocal, x * std::conj(y) * reciprocal};
+  const double reciprocal = 1 / std::sqrt(first * both);
+  const Rotation<Complex> rotation{first * reciprocal, x * std::conj(y) * reciprocal};
   x *= both * reciprocal;
   return rotation;
 }
 
 // The eigenvalue of the last two rows and columns that is nearer to the last entry.
-Complex wilkinson_shift(const MatrixView& block) {
+Complex wilkinson_shift(const ConstMatrix& block) {
   const Index last = block.rows - 1;
   const Complex half_gap = (block(last - 1, last - 1) - block(last, last)) / 2.0;
   const Complex coupling = block(last - 1, last) * block(last, last - 1);
@@ -36,7 +36,7 @@ Complex wilkinson_shift(const MatrixView& block) {
   return block(last, last) - (sum == 0.0 ? 0 : coupling / sum);
 }
 
-void chase_bulge(const MatrixView& block, Complex shift, const MatrixView& basis) {
+void chase_bulge(MatrixView block, Complex shift, MatrixView basis) {
   const Index size = block.rows;
   Complex start = block(0, 0) - shift;
   for (Index k = 0; k + 1 < size; ++k) {
@@ -51,7 +51,7 @@ void chase_bulge(const MatrixView& block, Complex shift, const MatrixView& basis
 }
 
 // Turns `basis` into Schur vectors. Of `matrix`, only the diagonal is right afterwards.
-void iterate_to_schur(const MatrixView& matrix, const MatrixView& basis, double negligible) {
+void iterate_to_schur(MatrixView matrix, MatrixView basis, double negligible) {
   const auto splits_before = [&](Index i) {
     const double near = taxicab(matrix(i - 1, i - 1)) + taxicab(matrix(i, i));
     return taxicab(matrix(i, i - 1)) <= 0.5 * kRounding * near + negligible;
@@ -66,9 +66,9 @@ void iterate_to_schur(const MatrixView& matrix, const MatrixView& basis, double 
       steps = 0;
       continue;
     }
-    if (++steps > 100) throw NumericalFailure("the eigenvalues do not converge");
+    if (++steps > 100) throw NumericalFailure(Failure::kNoConvergence);
     const Index size = last - first + 1;
-    const MatrixView block = matrix.block(first, first, size, size);
+    MatrixView block = matrix.block(first, first, size, size);
     // Now and then another shift, in case the usual one has run into a cycle.
     const Complex shift = steps % 10 == 0
                               ? matrix(last, last) + Complex(0.6, 0.4) * matrix(last, last - 1)
@@ -77,7 +77,7 @@ void iterate_to_schur(const MatrixView& matrix, const MatrixView& basis, double 
   }
 }
 
-Matrix triangular_eigenvectors(const MatrixView& triangle, const Vector& values, double noise) {
+Matrix triangular_eigenvectors(const ConstMatrix& triangle, const Vector& values, double noise) {
   Matrix vectors = Matrix::identity(triangle.rows, triangle.cols);
   for (Index col = 1; col < vectors.cols; ++col) {
     Complex* vector = vectors.column(col);
@@ -99,15 +99,18 @@ Vector general_eigensystem(Matrix& matrix) {
   require_finite(matrix);
   const Index size = matrix.rows;
   const bool has_real_entries = is_real(matrix);
-  if (size > (has_real_entries ? kLargestOwnReal : kLargestOwnComplex)) {
+  const double norm = std::sqrt(squared_norm(matrix)) + 1e-100;
+  if (norm > kSteepNorm || size > (has_real_entries ? kLargestOwnReal : kLargestOwnComplex)) {
     (has_real_entries ? tally<double> : tally<Complex>)(13.0 * size * size * size);
-    return lapack::general_eigensystem(matrix);
+    std::reverse(matrix.begin(), matrix.begin() + size * size);
+    Vector values = lapack::general_eigensystem(matrix);
+    for (Index i = 0; i < size; ++i) std::reverse(matrix.column(i), matrix.column(i) + size);
+    return values;
   }
   // Entries grow with the order. Starting from the large end keeps the small eigenvalues exact.
   Matrix reduced = matrix;
-  std::reverse(reduced.data, reduced.data + size * size);
+  std::reverse(reduced.begin(), reduced.begin() + size * size);
   Matrix basis = reduce_to_hessenberg(reduced, false);
-  const double norm = std::sqrt(squared_norm(matrix)) + 1e-100;
   iterate_to_schur(reduced, basis, 1e-6 * kRounding * norm);
   Vector values(size);
   for (Index i = 0; i < size; ++i) {

@@ -22,7 +22,7 @@ struct Tridiagonal {
   }
 
   // One implicit step on the block from `first` to `last`, which drives beside[last - 1] to zero.
-  void step(Index first, Index last, const View<double>& vectors) {
+  void step(Index first, Index last, View<double> vectors) {
     const double half_gap = (diagonal[last - 1] - diagonal[last]) / 2;
     const double coupling = squared(beside[last - 1]);
     const double root = std::copysign(std::sqrt(squared(half_gap) + coupling), half_gap);
@@ -45,7 +45,7 @@ struct Tridiagonal {
     operation_count += Rotation<double>::kOperations * vectors.rows * (last - first);
   }
 
-  void diagonalize(const View<double>& vectors) {
+  void diagonalize(View<double> vectors) {
     Index steps_left = 30 * length(diagonal);
     for (Index last = length(diagonal) - 1; last > 0;) {
       Index first = last;
@@ -55,7 +55,7 @@ struct Tridiagonal {
         --last;
         continue;
       }
-      if (--steps_left < 0) throw NumericalFailure("the eigenvalues do not converge");
+      if (--steps_left < 0) throw NumericalFailure(Failure::kNoConvergence);
       step(first, last, vectors);
     }
   }
@@ -67,13 +67,13 @@ template <class T>
 std::vector<double> hermitian_eigensystem(Dense<T>& matrix) {
   require_finite(matrix);
   const Index size = matrix.rows;
-  if (size > kLargestOwnHermitian) {
+  if (size > kLargestOwnHermitian && squared_norm(matrix) <= squared(kSteepNorm)) {
     tally<T>(7.0 / 3 * size * size * size);
     return lapack::hermitian_eigensystem(matrix);
   }
   // Entries grow with the order. Starting from the large end keeps the small eigenvalues exact.
-  std::reverse(matrix.data, matrix.data + size * size);
-  Tridiagonal reduced{{}, {}, 1e-30 * std::sqrt(squared_norm(matrix))};
+  std::reverse(matrix.begin(), matrix.begin() + size * size);
+  Tridiagonal reduced{{}, {}, 1e-40 * std::sqrt(squared_norm(matrix))};
   const Dense<T> basis = reduce_to_hessenberg(matrix, true);
   for (Index i = 0; i < size; ++i) {
     reduced.diagonal.push_back(std::real(matrix(i, i)));
@@ -81,7 +81,7 @@ std::vector<double> hermitian_eigensystem(Dense<T>& matrix) {
   }
   // Real rotations treat real and imaginary parts alike. Whole registers make them fastest.
   const Index height = kParts<T> * size;
-  const auto vectors = Dense<double>::zeros((height + kWidest - 1) / kWidest * kWidest, size);
+  auto vectors = Dense<double>::zeros((height + kWidest - 1) / kWidest * kWidest, size);
   for (Index col = 0; col < size; ++col) {
     std::reverse_copy(basis.column(col), basis.column(col) + size,
                       reinterpret_cast<T*>(vectors.column(col)));

@@ -8,6 +8,6 @@ namespace sheetwave {
 // Replaces A by Qᴴ A Q, which is zero below a real subdiagonal, and returns the unitary Q.
 // Of a Hermitian matrix, only the diagonal and what lies below it are kept up to date.
 template <class T>
-Dense<T> reduce_to_hessenberg(const View<T>& matrix, bool is_hermitian);
+Dense<T> reduce_to_hessenberg(View<T> matrix, bool is_hermitian);
 
 }  // namespace sheetwave

@@ -1,7 +1,5 @@
 #include "lapack.hpp"
 
-#include <string>
-
 namespace sheetwave::lapack {
 namespace {
 
@@ -42,8 +40,8 @@ const Routine& pick(const Routine& real, const Routine& complex) {
 
 int narrow(Index value) { return static_cast<int>(value); }
 
-void require_success(int info, const Routine& routine) {
-  if (info != 0) throw NumericalFailure(std::string(routine.name) + " failed");
+void require_success(int info, Failure otherwise) {
+  if (info != 0) throw NumericalFailure(otherwise);
 }
 
 // Enough for LAPACK's blocked algorithms.
@@ -55,9 +53,9 @@ Vector real_eigensystem(Matrix& matrix) {
   Dense<double> real(matrix), vectors(size, size);
   std::vector<double> re(size), im(size), work(space);
   int info = 0;
-  dgeev('N', 'V', size, real.data, size, re.data(), im.data(), vectors.data, size, vectors.data,
+  dgeev('N', 'V', size, real.begin(), size, re.data(), im.data(), vectors.begin(), size, vectors.begin(),
         size, work.data(), space, &info);
-  require_success(info, dgeev);
+  require_success(info, Failure::kNoConvergence);
   Vector values(size);
   for (Index col = 0; col < size; ++col) {
     values[col] = {re[col], im[col]};
@@ -80,43 +78,43 @@ void load(const std::function<void*(const char*)>& find) {
 }
 
 template <class T>
-void multiply_into(const View<T>& target, const View<T>& left, const View<T>& right, double factor,
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right, double factor,
                    double kept, Form left_form, Form right_form) {
   const Index inner = left_form == Form::kPlain ? left.cols : left.rows;
   pick<T>(dgemm, zgemm)(left_form, right_form, narrow(target.rows), narrow(target.cols),
                         narrow(inner), T(factor), left.data, narrow(left.stride), right.data,
-                        narrow(right.stride), T(kept), target.data, narrow(target.stride));
+                        narrow(right.stride), T(kept), target.begin(), narrow(target.stride));
 }
-template void multiply_into(const View<double>&, const View<double>&, const View<double>&, double,
+template void multiply_into(View<double>, const ConstView<double>&, const ConstView<double>&, double,
                             double, Form, Form);
-template void multiply_into(const MatrixView&, const MatrixView&, const MatrixView&, double, double,
+template void multiply_into(MatrixView, const ConstMatrix&, const ConstMatrix&, double, double,
                             Form, Form);
 
 template <class T>
-void factorize(const View<T>& matrix, int* pivots) {
+void factorize(View<T> matrix, int* pivots) {
   const int size = narrow(matrix.rows);
   int info = 0;
-  pick<T>(dgetrf, zgetrf)(size, size, matrix.data, narrow(matrix.stride), pivots, &info);
-  require_success(info, zgetrf);
+  pick<T>(dgetrf, zgetrf)(size, size, matrix.begin(), narrow(matrix.stride), pivots, &info);
+  require_success(info, Failure::kSingular);
 }
-template void factorize(const View<double>&, int*);
-template void factorize(const MatrixView&, int*);
+template void factorize(View<double>, int*);
+template void factorize(MatrixView, int*);
 
 template <class T>
-void substitute(const View<T>& factors, const int* pivots, const View<T>& columns) {
+void substitute(const ConstView<T>& factors, const int* pivots, View<T> columns) {
   int info = 0;
   pick<T>(dgetrs, zgetrs)('N', narrow(factors.rows), narrow(columns.cols), factors.data,
-                          narrow(factors.stride), pivots, columns.data, narrow(columns.stride),
+                          narrow(factors.stride), pivots, columns.begin(), narrow(columns.stride),
                           &info);
 }
-template void substitute(const View<double>&, const int*, const View<double>&);
-template void substitute(const MatrixView&, const int*, const MatrixView&);
+template void substitute(const ConstView<double>&, const int*, View<double>);
+template void substitute(const ConstMatrix&, const int*, MatrixView);
 
 Matrix cholesky(Matrix matrix) {
   const int size = narrow(matrix.rows);
   int info = 0;
-  zpotrf('L', size, matrix.data, size, &info);
-  require_success(info, zpotrf);
+  zpotrf('L', size, matrix.begin(), size, &info);
+  require_success(info, Failure::kNotDefinite);
   for (Index col = 1; col < size; ++col) std::fill_n(matrix.column(col), col, 0);
   return matrix;
 }
@@ -127,9 +125,9 @@ std::vector<double> hermitian_eigensystem(Dense<double>& matrix) {
   std::vector<int> integers(5 * size + 3);
   Dense<double> work(space, 1);
   int info = 0;
-  dsyevd('V', 'L', size, matrix.data, size, values.data(), work.data, space, integers.data(),
+  dsyevd('V', 'L', size, matrix.begin(), size, values.data(), work.begin(), space, integers.data(),
          narrow(length(integers)), &info);
-  require_success(info, dsyevd);
+  require_success(info, Failure::kNoConvergence);
   return values;
 }
 
@@ -140,9 +138,9 @@ std::vector<double> hermitian_eigensystem(Matrix& matrix) {
   Matrix work(space, 1);
   Dense<double> reals(space, 1);
   int info = 0;
-  zheevd('V', 'L', size, matrix.data, size, values.data(), work.data, space, reals.data, space,
+  zheevd('V', 'L', size, matrix.begin(), size, values.data(), work.begin(), space, reals.begin(), space,
          integers.data(), narrow(length(integers)), &info);
-  require_success(info, zheevd);
+  require_success(info, Failure::kNoConvergence);
   return values;
 }
 
@@ -153,9 +151,9 @@ Vector general_eigensystem(Matrix& matrix) {
   Matrix vectors(size, size), work(space, 1);
   std::vector<double> reals(2 * size);
   int info = 0;
-  zgeev('N', 'V', size, matrix.data, size, values.data(), vectors.data, size, vectors.data, size,
-        work.data, space, reals.data(), &info);
-  require_success(info, zgeev);
+  zgeev('N', 'V', size, matrix.begin(), size, values.data(), vectors.begin(), size, vectors.begin(), size,
+        work.begin(), space, reals.data(), &info);
+  require_success(info, Failure::kNoConvergence);
   matrix = std::move(vectors);
   return values;
 }

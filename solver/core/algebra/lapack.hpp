@@ -11,14 +11,14 @@ namespace sheetwave::lapack {
 void load(const std::function<void*(const char*)>& find);
 
 template <class T>
-void multiply_into(const View<T>& target, const View<T>& left, const View<T>& right, double factor,
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right, double factor,
                    double kept, Form left_form, Form right_form);
 
 // Pivots count from 1.
 template <class T>
-void factorize(const View<T>& matrix, int* pivots);
+void factorize(View<T> matrix, int* pivots);
 template <class T>
-void substitute(const View<T>& factors, const int* pivots, const View<T>& columns);
+void substitute(const ConstView<T>& factors, const int* pivots, View<T> columns);
 
 // The lower triangular L with L Lᴴ = matrix.
 Matrix cholesky(Matrix matrix);

@@ -16,7 +16,7 @@ template <class T>
 Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows, 1) {
   if (size() > kLargestOwnLu) {
     tally<T>(size() / 3.0 * size() * size());
-    lapack::factorize(factors_, pivots_.data);
+    lapack::factorize(factors_, pivots_.begin());
     return;
   }
   for (Index first = 0; first < size(); first += kPanel) {
@@ -38,7 +38,7 @@ Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows,
 
 template <class T>
 void Lu<T>::eliminate_panel(Index first, Index end) {
-  const View<T> matrix = factors_;
+  View<T> matrix = factors_;
   for (Index k = first; k < end; ++k) {
     T* column = matrix.column(k);
     Index pivot = k;
@@ -46,7 +46,7 @@ void Lu<T>::eliminate_panel(Index first, Index end) {
     for (Index row = k + 1; row < matrix.rows; ++row) {
       if (taxicab(column[row]) > largest) largest = taxicab(column[pivot = row]);
     }
-    if (largest == 0) throw NumericalFailure("a matrix is singular");
+    if (largest == 0) throw NumericalFailure(Failure::kSingular);
     pivots_(k, 0) = static_cast<int>(pivot);
     for (Index col = 0; pivot != k && col < matrix.cols; ++col) {
       std::swap(matrix(k, col), matrix(pivot, col));
@@ -62,7 +62,7 @@ void Lu<T>::eliminate_panel(Index first, Index end) {
 }
 
 template <class T>
-void Lu<T>::solve_in_place(const View<T>& columns) const {
+void Lu<T>::solve_in_place(View<T> columns) const {
   if (columns.empty()) return;
   if (size() > kLargestOwnLu) {
     tally<T>(1.0 * size() * size() * columns.cols);
@@ -72,7 +72,7 @@ void Lu<T>::solve_in_place(const View<T>& columns) const {
     for (Index col = 0; col < columns.cols; ++col) solve_column(columns.column(col));
     return;
   }
-  const Dense<T> rows = transposed(columns);
+  Dense<T> rows = transposed(columns);
   solve_rows(rows);
   transpose_into(columns, rows);
 }
@@ -92,7 +92,7 @@ void Lu<T>::solve_column(T* column) const {
 
 // With the right-hand sides as rows, every step works on all of them at once.
 template <class T>
-void Lu<T>::solve_rows(const View<T>& rows) const {
+void Lu<T>::solve_rows(View<T> rows) const {
   const Index count = rows.rows;
   const auto subtract_known = [&](Index first, Index end, Index first_known, Index known) {
     tally<T>(count * (end - first) * (end - first) / 2.0);

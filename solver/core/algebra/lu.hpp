@@ -10,7 +10,7 @@ class Lu {
  public:
   Lu() = default;
   explicit Lu(Dense<T> matrix);
-  void solve_in_place(const View<T>& columns) const;
+  void solve_in_place(View<T> columns) const;
   Dense<T> solve(Dense<T> columns) const {
     solve_in_place(columns);
     return columns;
@@ -20,7 +20,7 @@ class Lu {
  private:
   void eliminate_panel(Index first, Index end);
   void solve_column(T* column) const;
-  void solve_rows(const View<T>& rows) const;
+  void solve_rows(View<T> rows) const;
 
   Dense<T> factors_;  // a small matrix keeps the reciprocals of U's diagonal
   Dense<int> pivots_;

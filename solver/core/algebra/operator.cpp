@@ -4,7 +4,7 @@ namespace sheetwave {
 
 Operator Operator::diagonal(const Vector& values) {
   Operator result(Matrix(length(values), 1));
-  std::copy(values.begin(), values.end(), result.entries.data);
+  std::copy(values.begin(), values.end(), result.entries.begin());
   result.is_diagonal = true;
   return result;
 }
@@ -16,7 +16,7 @@ Matrix Operator::leading(Index rows, Index cols) const {
   return dense;
 }
 
-Matrix act(const Operator& left, const MatrixView& right, Index rows) {
+Matrix act(const Operator& left, const ConstMatrix& right, Index rows) {
   if (rows == kAll) rows = left.entries.rows;
   if (left.empty() || right.empty() || rows == 0) return {};
   if (!left.is_diagonal) {

@@ -21,7 +21,7 @@ struct Operator {
 
 // The first `rows` rows of left * right. Where `right` has fewer rows than `left` has columns, the
 // rest count as zero: that is how decayed modes are left out.
-Matrix act(const Operator& left, const MatrixView& right, Index rows = kAll);
+Matrix act(const Operator& left, const ConstMatrix& right, Index rows = kAll);
 Operator product(const Operator& left, const Operator& right, Index rows = kAll);
 
 // target += factor * source, where a dense source may have fewer columns.

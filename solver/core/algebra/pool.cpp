@@ -11,6 +11,13 @@ constexpr std::align_val_t kCacheLine{64};
 // Beyond 2 to this power, the arithmetic on a block dwarfs its allocation.
 constexpr int kLargestClass = 19;
 
+// A sanitizer cannot see misuse of a block that is recycled, or larger than was asked for.
+#ifdef SHEETWAVE_CHECKED
+constexpr bool kIsPooled = false;
+#else
+constexpr bool kIsPooled = true;
+#endif
+
 struct FreeBlock {
   FreeBlock* next;
 };
@@ -32,6 +39,7 @@ int size_class(std::size_t bytes) { return bytes <= 64 ? 6 : 64 - __builtin_clzl
 }  // namespace
 
 void* take_block(std::size_t bytes) {
+  if (!kIsPooled) return ::operator new(bytes, kCacheLine);
   const int size = size_class(bytes);
   if (size > kLargestClass) return ::operator new(bytes, kCacheLine);
   FreeBlock*& first = free_lists.first[size];
@@ -41,7 +49,7 @@ void* take_block(std::size_t bytes) {
 
 void return_block(void* block, std::size_t bytes) noexcept {
   const int size = size_class(bytes);
-  if (size > kLargestClass) return ::operator delete(block, kCacheLine);
+  if (!kIsPooled || size > kLargestClass) return ::operator delete(block, kCacheLine);
   FreeBlock*& first = free_lists.first[size];
   first = new (block) FreeBlock{first};
 }

@@ -9,12 +9,12 @@ enum class Form : char { kPlain = 'N', kTransposed = 'T', kAdjoint = 'C' };
 
 // target = factor * left * right + kept * target
 template <class T>
-void multiply_into(const View<T>& target, const View<T>& left, const View<T>& right,
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right,
                    double factor = 1, double kept = 0, Form left_form = Form::kPlain,
                    Form right_form = Form::kPlain);
 
 template <class T>
-Dense<T> multiply(const View<T>& left, const View<T>& right, Form left_form = Form::kPlain,
+Dense<T> multiply(const ConstView<T>& left, const ConstView<T>& right, Form left_form = Form::kPlain,
                   Form right_form = Form::kPlain) {
   Dense<T> product(left_form == Form::kPlain ? left.rows : left.cols,
                    right_form == Form::kPlain ? right.cols : right.rows);

@@ -12,24 +12,24 @@ struct Rotation {
   double c;
   T s;
 
-  template <class Own>
-  void turn(Own lanes, T* x, T* y) const {
+  template <class Width>
+  void turn(Width lanes, T* x, T* y) const {
     const auto old_x = lanes.load(x), old_y = lanes.load(y);
     lanes.store(x, c * old_x + lanes.times(s, old_y));
     lanes.store(y, c * old_y - lanes.times(conjugate(s), old_x));
   }
 
   // Multiplies rows `first` and `first + 1` from the left.
-  void turn_rows(const View<T>& matrix, Index first) const {
-    const Rotation own = *this;
+  void turn_rows(View<T> matrix, Index first) const {
+    const Rotation copy = *this;  // which no store can change
     T* pair = &matrix(first, 0);
     for (Index col = matrix.cols, step = matrix.stride; col > 0; --col, pair += step) {
-      own.turn(Lanes<T, kParts<T>>(), pair, pair + 1);
+      copy.turn(Lanes<T, kParts<T>>(), pair, pair + 1);
     }
   }
 
   // Multiplies columns `first` and `first + 1` from the right, by the adjoint.
-  void turn_columns(const View<T>& matrix, Index first) const {
+  void turn_columns(View<T> matrix, Index first) const {
     const Rotation adjoint{c, conjugate(s)};
     T *x = matrix.column(first), *y = matrix.column(first + 1);
     for_each_pack<T>(0, matrix.rows,

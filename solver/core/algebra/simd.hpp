@@ -79,11 +79,11 @@ struct Lanes {
 // Calls step(lanes, at) to cover `at` up to `end`: the widest registers first, then narrower ones.
 template <class T, int width = kWidest, class Step>
 [[gnu::always_inline]] inline void for_each_pack(Index at, Index end, Step step) {
-  using Own = Lanes<T, width>;
-  for (; at + Own::kCount <= end; at += Own::kCount) {
-    step(Own(), at);
+  using Width = Lanes<T, width>;
+  for (; at + Width::kCount <= end; at += Width::kCount) {
+    step(Width(), at);
     if (width < kWidest) {
-      at += Own::kCount;
+      at += Width::kCount;
       break;
     }
   }
@@ -116,12 +116,12 @@ inline void multiply_each(Complex* target, const Complex* left, const Complex* r
 // Σ conj(left) right
 template <class T>
 inline T dot_product(const T* left, const T* right, Index count) {
-  using Own = Lanes<T, kWidest>;
-  typename Own::Pack straight{}, crossed{};
+  using Width = Lanes<T, kWidest>;
+  typename Width::Pack straight{}, crossed{};
   Index at = 0;
-  for (; at + Own::kCount <= count; at += Own::kCount) {
-    straight += Own::load(left + at) * Own::load(right + at);
-    crossed += Own::load(left + at) * Own::swapped(Own::load(right + at));
+  for (; at + Width::kCount <= count; at += Width::kCount) {
+    straight += Width::load(left + at) * Width::load(right + at);
+    crossed += Width::load(left + at) * Width::swapped(Width::load(right + at));
   }
   double real = 0, imaginary = 0;
   for (int lane = 0; lane < kWidest; lane += 2) {

@@ -14,15 +14,19 @@ class Column {
  public:
   Column(const Expansion& expansion, const Setting& setting, const Patch& patch,
          const std::vector<double>& thickness);
+  // `permittivity` runs from the cover to the substrate, and `conductance` over the interfaces.
+  Column(Vector permittivity, Vector conductance, std::vector<double> thickness, Index source);
 
   // Fills one response for each interface.
   void respond(double k_squared, bool is_p, Response* responses);
+  // Of each medium, in the last call of `respond`.
+  const Vector& gamma() const { return gamma_; }
 
  private:
   Index source_;
   std::vector<double> thickness_;
   Vector permittivity_, conductance_;
-  Vector layer_admittance_, crossing_, outward_;
+  Vector gamma_, layer_admittance_, crossing_, outward_;
 };
 
 }  // namespace sheetwave

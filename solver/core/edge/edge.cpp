@@ -11,38 +11,38 @@ Complex impedance(const Tail::Source& row, const Tail::Source& col) {
 }  // namespace
 
 EdgeSystem::EdgeSystem(const Setting& setting, const Patches& patches, const Matrix& transform,
-                       Tail tail, Stack& stack, double pivot_thickness, Index interfaces)
+                       Tail tail, Stack& stack, double swept_thickness, Index interfaces)
     : patches_(patches), transform_(transform), tail_(std::move(tail)) {
   Tail::Sum sum = tail_.sum(impedance);
   for (Index patch = 0; patch < patches.count(); ++patch) {
-    resistance_.push_back(1.0 / nonzero(setting.conductance[patches.plan(patch).sheet]));
-    add_to(sum.own[patch], patches.overlap(patch), resistance_[patch]);
-    eliminate_interior(patch, std::move(sum.own[patch]), sum.mutual);
+    resistance_.push_back(1.0 / nonzero(setting.conductance[patches.plan(patch).sheet].xx));
+    add_to(sum.self[patch], patches.overlap(patch), resistance_[patch]);
+    eliminate_interior(patch, std::move(sum.self[patch]), sum.mutual);
   }
-  add_stack(sum.mutual, stack, pivot_thickness, interfaces);
+  add_stack(sum.mutual, stack, swept_thickness, interfaces);
   factors_ = Lu<Complex>(std::move(sum.mutual));
 }
 
-MatrixView EdgeSystem::transform_of(Index patch) const {
-  return transform_.columns(patches_.first_reaching(patch), patches_.reaching(patch));
+ConstMatrix EdgeSystem::transform_of(Index patch) const {
+  return transform_.columns(patches_.first_coupled(patch), patches_.coupled(patch));
 }
 
-void EdgeSystem::eliminate_interior(Index patch, Matrix own, const MatrixView& system) {
-  const Index first = patches_.first_reaching(patch), outer = patches_.reaching(patch);
-  const Index inner = own.rows - outer;
+void EdgeSystem::eliminate_interior(Index patch, Matrix self, MatrixView system) {
+  const Index first = patches_.first_coupled(patch), outer = patches_.coupled(patch);
+  const Index inner = self.rows - outer;
   Interior interior;
   if (inner > 0) {
-    interior.factors = Lu<Complex>(Matrix(own.block(outer, outer, inner, inner)));
-    interior.to_reaching = Matrix(own.block(0, outer, outer, inner));
-    interior.from_reaching = interior.factors.solve(Matrix(own.block(outer, 0, inner, outer)));
-    multiply_into(own.leading(outer, outer), interior.to_reaching, interior.from_reaching, -1, 1);
+    interior.factors = Lu<Complex>(Matrix(self.block(outer, outer, inner, inner)));
+    interior.to_coupled = Matrix(self.block(0, outer, outer, inner));
+    interior.from_coupled = interior.factors.solve(Matrix(self.block(outer, 0, inner, outer)));
+    multiply_into(self.leading(outer, outer), interior.to_coupled, interior.from_coupled, -1, 1);
   }
-  add_to(system.block(first, first, outer, outer), own.leading(outer, outer));
+  add_to(system.block(first, first, outer, outer), self.leading(outer, outer));
   interiors_.push_back(std::move(interior));
 }
 
 // Adds Bᴴ Z B over the stack's orders. Patches come interface by interface.
-void EdgeSystem::add_stack(const MatrixView& system, Stack& stack, double pivot_thickness,
+void EdgeSystem::add_stack(MatrixView system, Stack& stack, double swept_thickness,
                            Index interfaces) const {
   struct Group {
     Index interface, first, count;
@@ -50,19 +50,19 @@ void EdgeSystem::add_stack(const MatrixView& system, Stack& stack, double pivot_
   std::vector<Group> groups;
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     if (groups.empty() || groups.back().interface != patches_.interface(patch)) {
-      groups.push_back({patches_.interface(patch), patches_.first_reaching(patch), 0});
+      groups.push_back({patches_.interface(patch), patches_.first_coupled(patch), 0});
     }
-    groups.back().count += patches_.reaching(patch);
+    groups.back().count += patches_.coupled(patch);
   }
   for (const Group& col : groups) {
-    const MatrixView basis = transform_.columns(col.first, col.count);
+    const ConstMatrix basis = transform_.columns(col.first, col.count);
     std::vector<Matrix> currents(interfaces);
     if (stack.is_diagonal()) {
       currents[col.interface] = Operator::diagonal(Vector(basis.rows, 1)).entries;
     } else {
       currents[col.interface] = Matrix(basis);
     }
-    InterfaceFields fields = stack.respond(currents, {&pivot_thickness, 1}, false);
+    InterfaceFields fields = stack.respond(currents, {&swept_thickness, 1}, false);
     for (const Group& row : groups) {
       Matrix field = std::move(fields.electric[row.interface]);
       if (stack.is_diagonal()) {
@@ -77,12 +77,12 @@ void EdgeSystem::add_stack(const MatrixView& system, Stack& stack, double pivot_
 
 std::vector<Matrix> EdgeSystem::solve(const std::vector<Matrix>& bare_field,
                                       std::vector<Matrix> sources) const {
-  const Matrix reaching = Matrix::zeros(patches_.all_reaching(), 1);
+  Matrix coupled = Matrix::zeros(patches_.all_coupled(), 1);
   const auto part = [&](Index patch) {
-    return reaching.block(patches_.first_reaching(patch), 0, patches_.reaching(patch), 1);
+    return coupled.block(patches_.first_coupled(patch), 0, patches_.coupled(patch), 1);
   };
   const auto interior_of = [&](Index patch) {
-    const Index outer = patches_.reaching(patch);
+    const Index outer = patches_.coupled(patch);
     return sources[patch].block(outer, 0, patches_.size(patch) - outer, 1);
   };
   for (Index patch = 0; patch < patches_.count(); ++patch) {
@@ -94,15 +94,15 @@ std::vector<Matrix> EdgeSystem::solve(const std::vector<Matrix>& bare_field,
       continue;
     }
     scale(sources[patch], resistance_[patch]);
-    add_to(part(patch), sources[patch].leading(patches_.reaching(patch), 1));
+    add_to(part(patch), sources[patch].leading(patches_.coupled(patch), 1));
     if (interior_of(patch).empty()) continue;
     interiors_[patch].factors.solve_in_place(interior_of(patch));
-    multiply_into(part(patch), interiors_[patch].to_reaching, interior_of(patch), -1, 1);
+    multiply_into(part(patch), interiors_[patch].to_coupled, interior_of(patch), -1, 1);
   }
-  factors_.solve_in_place(reaching);
+  factors_.solve_in_place(coupled);
   for (Index patch = 0; patch < patches_.count(); ++patch) {
-    std::copy_n(part(patch).data, patches_.reaching(patch), sources[patch].data);
-    multiply_into(interior_of(patch), interiors_[patch].from_reaching, part(patch), -1, 1);
+    std::copy_n(part(patch).data, patches_.coupled(patch), sources[patch].begin());
+    multiply_into(interior_of(patch), interiors_[patch].from_coupled, part(patch), -1, 1);
   }
   return sources;
 }
@@ -112,7 +112,7 @@ void EdgeSystem::add_currents(std::vector<Matrix>& currents,
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     sum_into(
         currents[patches_.interface(patch)],
-        multiply(transform_of(patch), coefficients[patch].leading(patches_.reaching(patch), 1)));
+        multiply(transform_of(patch), coefficients[patch].leading(patches_.coupled(patch), 1)));
   }
 }
 

@@ -1,20 +1,18 @@
-// The currents on patterned sheets, in the edge basis, at one set of thicknesses:
+// The Galerkin system for the currents on patterned sheets, in the edge basis (docs/theory.md):
 //   (M / σ + Bᴴ Z B) c = Bᴴ E⁰ + <b, j_nl> / σ.
 #pragma once
 
+#include "bases/basis.hpp"
 #include "edge/tail.hpp"
 #include "layers/stack.hpp"
 
 namespace sheetwave {
 
-// The conductance by which a sheet's current is divided. A floor gives the limit at σ = 0.
-inline Complex nonzero(Complex conductance) { return conductance == 0.0 ? 1e-30 : conductance; }
-
 class EdgeSystem {
  public:
   // `transform` is the windowed B of `patches`, and must outlive this.
   EdgeSystem(const Setting& setting, const Patches& patches, const Matrix& transform, Tail tail,
-             Stack& stack, double pivot_thickness, Index interfaces);
+             Stack& stack, double swept_thickness, Index interfaces);
 
   // c for each patch, from E⁰ on each interface and <b, j_nl> on each patch. Any may be empty.
   std::vector<Matrix> solve(const std::vector<Matrix>& bare_field,
@@ -23,14 +21,16 @@ class EdgeSystem {
   const Tail& tail() const { return tail_; }
 
  private:
-  // The functions that reach nothing outside their patch, eliminated there.
+  // Static condensation. A patch's functions are coupled (c: the first few, which meet the stack's
+  // orders or another patch) or interior (i). The global system takes the Schur complement
+  // A_cc - A_ci A_ii⁻¹ A_ic, and afterwards x_i = A_ii⁻¹ (f_i - A_ic x_c).
   struct Interior {
     Lu<Complex> factors;
-    Matrix to_reaching, from_reaching;
+    Matrix to_coupled, from_coupled;
   };
-  MatrixView transform_of(Index patch) const;
-  void eliminate_interior(Index patch, Matrix own, const MatrixView& system);
-  void add_stack(const MatrixView& system, Stack& stack, double pivot_thickness,
+  ConstMatrix transform_of(Index patch) const;
+  void eliminate_interior(Index patch, Matrix self, MatrixView system);
+  void add_stack(MatrixView system, Stack& stack, double swept_thickness,
                  Index interfaces) const;
 
   const Patches& patches_;

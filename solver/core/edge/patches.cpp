@@ -9,11 +9,11 @@ namespace sheetwave {
 Patches::Patches(const Expansion& expansion, Sector sector)
     : expansion_(expansion),
       plans_(expansion.edges.patches),
-      stride_(sector[1] == 0 ? 1 : 2),
-      offset_(sector[1] < 0 ? 1 : 0),
+      stride_(sector.parity[1] == 0 ? 1 : 2),
+      offset_(sector.parity[1] < 0 ? 1 : 0),
       starts_{0} {
   for (Index patch = 0; patch < count(); ++patch)
-    starts_.push_back(starts_.back() + reaching(patch));
+    starts_.push_back(starts_.back() + coupled(patch));
 }
 
 Matrix Patches::overlap(Index patch) const {
@@ -26,14 +26,14 @@ Matrix Patches::overlap(Index patch) const {
   return selected;
 }
 
-Matrix Patches::select(const MatrixView& all) const {
+Matrix Patches::select(const ConstMatrix& all) const {
   Matrix selected(all.rows / stride_, 1);
   for (Index row = 0; row < selected.rows; ++row)
     selected(row, 0) = all(offset_ + row * stride_, 0);
   return selected;
 }
 
-void Patches::add_selected(const MatrixView& all, const MatrixView& selected) const {
+void Patches::add_selected(MatrixView all, const ConstMatrix& selected) const {
   for (Index row = 0; row < selected.rows; ++row)
     all(offset_ + row * stride_, 0) += selected(row, 0);
 }
@@ -44,12 +44,12 @@ Field Patches::ribbon_transform(Index patch, const Setting& setting, bool is_far
   const Orders& orders = is_far ? edges.far_orders : expansion_.orders;
   const double half_width = plan(patch).half_width;
   const double fill = half_width * expansion_.reciprocal[0][0] / (2 * kPi);
-  const Index functions = plan(patch).reach / 2;
+  const Index functions = plan(patch).coupled / 2;
   std::vector<double> values(functions);
   Field field;
   for (int axis : {0, 1}) {
     if (!has(axis)) continue;
-    field[axis] = Matrix::zeros(orders.cols, reaching(patch));
+    field[axis] = Matrix::zeros(orders.cols, coupled(patch));
     for (Index order = 0; order < orders.cols; ++order) {
       const double k = expansion_.wavevector(setting.bloch, orders.column(order))[0];
       double weight = window(std::abs(k) / edges.cutoff);
@@ -69,28 +69,28 @@ Field Patches::ribbon_transform(Index patch, const Setting& setting, bool is_far
 
 Matrix Patches::transform(const Setting& setting, const Channels& channels, bool is_far) const {
   const Orders& orders = is_far ? expansion_.edges.far_orders : expansion_.orders;
-  Matrix all = Matrix::zeros(channels.size(), all_reaching());
+  Matrix all = Matrix::zeros(channels.size(), all_coupled());
   Field centred;
   Vector phases(orders.cols);
   for (Index patch = 0; patch < count(); ++patch) {
     Field field;
-    if (plan(patch).is_ribbon()) {
+    if (plan(patch).is_ribbon) {
       const bool is_repeat = patch > 0 && plan(patch).half_width == plan(patch - 1).half_width &&
-                             reaching(patch) == reaching(patch - 1);
+                             coupled(patch) == coupled(patch - 1);
       if (!is_repeat) centred = ribbon_transform(patch, setting, is_far);
       for (Index order = 0; order < orders.cols; ++order) {
         const double k = expansion_.wavevector(setting.bloch, orders.column(order))[0];
         phases[order] = std::polar(1.0, -k * plan(patch).center);
       }
       field = centred;
-      for (const Matrix& part : field) scale_rows(part, phases.data());
+      for (Matrix& part : field) scale_rows(part, phases.data());
     } else {
-      const MatrixView& table = is_far ? plan(patch).far_transform : plan(patch).transform;
+      const ConstMatrix& table = is_far ? plan(patch).far_transform : plan(patch).transform;
       for (int axis : {0, 1}) {
         field[axis] = Matrix(table.block(axis * orders.cols, 0, orders.cols, table.cols));
       }
     }
-    add_to(all.columns(first_reaching(patch), reaching(patch)), channels.project(field));
+    add_to(all.columns(first_coupled(patch), coupled(patch)), channels.project(field));
   }
   return all;
 }

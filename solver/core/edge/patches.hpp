@@ -13,11 +13,11 @@ class Patches {
   const Patch& plan(Index patch) const { return plans_[patch]; }
   Index interface(Index patch) const { return expansion_.sheets[plan(patch).sheet].interface; }
   Index size(Index patch) const { return plan(patch).overlap.rows / stride_; }
-  // Only the first few functions of a patch reach the stack's orders or other patches. Those of all
-  // patches are numbered together, from `first_reaching`.
-  Index reaching(Index patch) const { return plan(patch).reach / stride_; }
-  Index first_reaching(Index patch) const { return starts_[patch]; }
-  Index all_reaching() const { return starts_.back(); }
+  // Only the first few functions of a patch are coupled to the stack's orders or other patches. Those of all
+  // patches are numbered together, from `first_coupled`.
+  Index coupled(Index patch) const { return plan(patch).coupled / stride_; }
+  Index first_coupled(Index patch) const { return starts_[patch]; }
+  Index all_coupled() const { return starts_.back(); }
 
   // A ribbon's function m across (axis 0) or along it (axis 1) is number `first + m * step` here.
   struct Slots {
@@ -28,11 +28,11 @@ class Patches {
 
   Matrix overlap(Index patch) const;
   // Between a column over all functions of a patch, and one over this sector's.
-  Matrix select(const MatrixView& all) const;
-  void add_selected(const MatrixView& all, const MatrixView& selected) const;
+  Matrix select(const ConstMatrix& all) const;
+  void add_selected(MatrixView all, const ConstMatrix& selected) const;
 
-  // The windowed Fourier coefficients of the reaching functions, on the stack's orders or the far
-  // ones: (channels, all_reaching).
+  // The windowed Fourier coefficients of the coupled functions, on the stack's orders or the far
+  // ones: (channels, all_coupled).
   Matrix transform(const Setting& setting, const Channels& channels, bool is_far) const;
 
  private:

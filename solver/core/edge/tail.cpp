@@ -74,13 +74,12 @@ Vector Tail::sample(const Kernel& kernel, Index row_site, Index col_site) const 
 void Tail::add_block(Sum& sum, const TailBlock& block, const Vector& samples) const {
   Patches::Slots rows{0, 1}, cols{0, 1};
   if (expansion_.is_grating) {
-    const int row_axis = static_cast<int>(block.component) / 2;
-    const int col_axis = static_cast<int>(block.component) % 2;
-    if (!patches_.has(row_axis) || !patches_.has(col_axis)) return;
-    rows = patches_.slots(row_axis);
-    cols = patches_.slots(col_axis);
+    const int from = row_axis(block.component), to = column_axis(block.component);
+    if (!patches_.has(from) || !patches_.has(to)) return;
+    rows = patches_.slots(from);
+    cols = patches_.slots(to);
   }
-  const View<double>& nodes = expansion_.edges.nodes;
+  const ConstView<double>& nodes = expansion_.edges.nodes;
   const Complex phase = std::polar(1.0, setting_.bloch[0] * block.translation);
   Matrix weights(nodes.rows, 1);
   for (Index node = 0; node < nodes.rows; ++node) {
@@ -89,11 +88,11 @@ void Tail::add_block(Sum& sum, const TailBlock& block, const Vector& samples) co
                              nodes(node, 0), setting_.bloch[1]);
   }
   const Matrix entries = multiply(block.moments, weights);
-  const bool is_own = block.row_patch == block.col_patch;
-  const Matrix& target = is_own ? sum.own[block.row_patch] : sum.mutual;
-  if (!is_own) {
-    rows.first += patches_.first_reaching(block.row_patch);
-    cols.first += patches_.first_reaching(block.col_patch);
+  const bool is_self = block.row_patch == block.col_patch;
+  Matrix& target = is_self ? sum.self[block.row_patch] : sum.mutual;
+  if (!is_self) {
+    rows.first += patches_.first_coupled(block.row_patch);
+    cols.first += patches_.first_coupled(block.col_patch);
   }
   for (Index col = 0; col < entries.rows / block.rows; ++col) {
     for (Index row = 0; row < block.rows; ++row) {
@@ -112,23 +111,23 @@ Tail::Sum Tail::sum(const Kernel& kernel) const {
   const auto samples_of = [&](Index row_patch, Index col_patch) -> const Vector& {
     return samples[site_of_[row_patch] * sites + site_of_[col_patch]];
   };
-  Sum sum{{}, Matrix::zeros(patches_.all_reaching(), patches_.all_reaching())};
+  Sum sum{{}, Matrix::zeros(patches_.all_coupled(), patches_.all_coupled())};
   for (Index patch = 0; patch < patches_.count(); ++patch) {
-    sum.own.push_back(Matrix::zeros(patches_.size(patch), patches_.size(patch)));
+    sum.self.push_back(Matrix::zeros(patches_.size(patch), patches_.size(patch)));
   }
   for (const TailBlock& block : expansion_.edges.blocks) {
     add_block(sum, block, samples_of(block.row_patch, block.col_patch));
   }
   if (far_transform_.empty()) return sum;
   const auto far = [&](Index patch) {
-    return far_transform_.columns(patches_.first_reaching(patch), patches_.reaching(patch));
+    return far_transform_.columns(patches_.first_coupled(patch), patches_.coupled(patch));
   };
   for (Index row = 0; row < patches_.count(); ++row) {
     for (Index col = 0; col < patches_.count(); ++col) {
       Matrix weighted(far(col));
       scale_rows(weighted, samples_of(row, col).data() + 2 * expansion_.edges.nodes.rows);
-      multiply_into(sum.mutual.block(patches_.first_reaching(row), patches_.first_reaching(col),
-                                     patches_.reaching(row), patches_.reaching(col)),
+      multiply_into(sum.mutual.block(patches_.first_coupled(row), patches_.first_coupled(col),
+                                     patches_.coupled(row), patches_.coupled(col)),
                     far(row), weighted, 1, 1, Form::kAdjoint);
     }
   }
@@ -137,14 +136,14 @@ Tail::Sum Tail::sum(const Kernel& kernel) const {
 
 double Tail::power(const Kernel& kernel, const std::vector<Matrix>& coefficients) const {
   const Sum form = sum(kernel);
-  Matrix reaching = Matrix::zeros(patches_.all_reaching(), 1);
+  Matrix coupled = Matrix::zeros(patches_.all_coupled(), 1);
   Complex total = 0;
   for (Index patch = 0; patch < patches_.count(); ++patch) {
-    const Matrix& own = coefficients[patch];
-    total += inner_product(own, multiply(form.own[patch], own));
-    std::copy_n(own.data, patches_.reaching(patch), &reaching(patches_.first_reaching(patch), 0));
+    const Matrix& current = coefficients[patch];
+    total += inner_product(current, multiply(form.self[patch], current));
+    std::copy_n(current.data, patches_.coupled(patch), &coupled(patches_.first_coupled(patch), 0));
   }
-  return (total + inner_product(reaching, multiply(form.mutual, reaching))).real();
+  return (total + inner_product(coupled, multiply(form.mutual, coupled))).real();
 }
 
 }  // namespace sheetwave

@@ -20,9 +20,9 @@ class Tail {
     Index interface;
   };
   using Kernel = std::function<Complex(const Source& row, const Source& col)>;
-  // Each patch with itself, in all its functions; and all pairs, in the functions that reach.
+  // Each patch with itself, in all its functions; and all pairs, in their coupled functions.
   struct Sum {
-    std::vector<Matrix> own;
+    std::vector<Matrix> self;
     Matrix mutual;
   };
 
@@ -39,7 +39,7 @@ class Tail {
   void add_block(Sum& sum, const TailBlock& block, const Vector& samples) const;
 
   const Expansion& expansion_;
-  Setting setting_;
+  const Setting& setting_;
   const Patches& patches_;
   Matrix far_transform_;
   // Patches on one interface with equal surroundings share a site.

@@ -26,42 +26,45 @@ Pair p_direction(const Pair& k) {
   return size == 0 ? Pair{1, 0} : Pair{k[0] / size, k[1] / size};
 }
 
-std::vector<Sector> sectors_of(const Expansion& expansion, const Setting& setting) {
-  const bool mirror_y = expansion.mirror_y && setting.bloch[1] == 0;
-  // At conical incidence a grating has its own, faster way to modes, which takes no sector.
-  const bool mirror_x =
-      expansion.mirror_x && setting.bloch[0] == 0 && (mirror_y || !expansion.is_grating);
-  if (mirror_x && mirror_y) return {{1, 1}, {1, -1}, {-1, 1}, {-1, -1}};
-  if (mirror_x) return {{1, 0}, {-1, 0}};
-  if (mirror_y) return {{0, 1}, {0, -1}};
-  return {{0, 0}};
-}
-
-Channels::Channels(const Expansion& expansion, const Setting& setting, Sector sector) {
+Channels::Channels(const Expansion& expansion, const Setting& setting, Sector sector)
+    : fitted_(sector.fitted), rows_(expansion.rows()), normal_rows_(expansion.normal_rows()) {
+  if (fitted_) {
+    add_fitted(*fitted_, setting.wavenumber);
+    return;
+  }
+  const std::array<int, 2>& parity = sector.parity;
   const Orders& orders = expansion.orders;
   for (Index order = 0; order < orders.cols; ++order) {
     const Pair k = expansion.wavevector(setting.bloch, orders.column(order));
     k_.push_back({k[0] / setting.wavenumber, k[1] / setting.wavenumber});
   }
   // Fixed directions keep a grating's reduced matrices the same from one angle to the next.
-  const bool is_planar = expansion.is_grating && sector[1] != 0;
+  const bool is_planar = expansion.is_grating && parity[1] != 0;
   std::vector<Term> images;
   for (Index order = 0; order < orders.cols; ++order) {
-    if ((sector[0] && orders(0, order) < 0) || (sector[1] && orders(1, order) < 0)) continue;
+    if ((parity[0] && orders(0, order) < 0) || (parity[1] && orders(1, order) < 0)) continue;
     const Pair p = is_planar ? Pair{1, 0} : p_direction(k_[order]);
     for (bool is_p : {true, false}) {
       images.assign({{size(), order, is_p ? p : s_direction(p)}});
       for (int axis : {0, 1}) {
-        for (Index i = 0, count = sector[axis] ? length(images) : 0; i < count; ++i) {
+        for (Index i = 0, count = parity[axis] ? length(images) : 0; i < count; ++i) {
           Term image = images[i];
           image.order = mirrored_order(orders, image.order, axis);
-          image.weight[axis] *= -sector[axis];
-          image.weight[1 - axis] *= sector[axis];
+          image.weight[axis] *= -parity[axis];
+          image.weight[1 - axis] *= parity[axis];
           images.push_back(image);
         }
       }
       add_channel(images, is_p);
     }
+  }
+}
+
+void Channels::add_fitted(const FittedSector& sector, double wavenumber) {
+  has_component_[0] = true;
+  for (Index i = 0; i < sector.size(); ++i) {
+    channels_.push_back({squared(sector.k(i, 0) / wavenumber), sector.normal_index(i, 0) >= 0});
+    terms_.push_back({i, sector.first_row + i, {1, 0}});
   }
 }
 
@@ -105,16 +108,45 @@ Matrix Channels::project(const Field& field) const {
   return amplitudes;
 }
 
-void Channels::add_expanded(Field& field, const MatrixView& amplitudes, Index first,
+void Channels::add_expanded(Field& field, const ConstMatrix& amplitudes, Index first,
                             Index columns) const {
   for (int axis : {0, 1}) {
     if (amplitudes.empty() || !has_component_[axis]) continue;
     Matrix& part = field[axis];
-    if (part.empty()) part = Matrix::zeros(length(k_), columns);
+    if (part.empty()) part = Matrix::zeros(rows_, columns);
     for (Index col = 0; col < amplitudes.cols; ++col) {
       for (const Term& term : terms_) {
         part(term.order, first + col) += term.weight[axis] * amplitudes(term.channel, col);
       }
+    }
+  }
+}
+
+std::pair<Index, double> Channels::normal_part(const Term& term) const {
+  if (!fitted_) return {term.order, dot(term.weight, k_[term.order])};
+  if (!is_p(term.channel)) return {-1, 0};
+  return {fitted_->first_normal_row + fitted_->normal_index(term.channel, 0),
+          std::sqrt(k_squared(term.channel))};
+}
+
+Matrix Channels::gradient(const ConstMatrix& normal) const {
+  if (normal.empty()) return {};
+  Matrix amplitudes = Matrix::zeros(size(), normal.cols);
+  for (const Term& term : terms_) {
+    const auto [row, k] = normal_part(term);
+    for (Index col = 0; row >= 0 && col < normal.cols; ++col) {
+      amplitudes(term.channel, col) += k * normal(row, col);
+    }
+  }
+  return amplitudes;
+}
+
+void Channels::add_divergence(Matrix& normal, const ConstMatrix& amplitudes) const {
+  if (normal.empty()) normal = Matrix::zeros(normal_rows_, amplitudes.cols);
+  for (const Term& term : terms_) {
+    const auto [row, k] = normal_part(term);
+    for (Index col = 0; row >= 0 && col < amplitudes.cols; ++col) {
+      normal(row, col) += k * amplitudes(term.channel, col);
     }
   }
 }

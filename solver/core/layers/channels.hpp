@@ -1,20 +1,22 @@
-// The basis in which the stack is solved: s and p waves of each order, in one symmetry sector.
+// The functions in which the stack is solved: the s and p waves of one symmetry sector.
 #pragma once
 
 #include "plan.hpp"
 
 namespace sheetwave {
 
-// The x and y parts of a tangential field: one row an order or a node, one column a solution.
+// The x and y parts of a tangential field: one row an order, one column a solution. In the fitted
+// basis the first part has a row for each wave of each sector, and the second is empty.
 using Field = std::array<Matrix, 2>;
 
-// The parity of E under the mirrors x → -x and y → -y: +1, -1, or 0 where there is no such mirror.
-// On a grating, parity +1 under y → -y is TM, and -1 is TE.
-using Sector = std::array<int, 2>;
+struct Sector {
+  // Of E under the mirrors x → -x and y → -y: +1, -1, or 0 where there is no such mirror.
+  // On a grating, parity +1 under y → -y is TM, and -1 is TE.
+  std::array<int, 2> parity{};
+  const FittedSector* fitted = nullptr;
+};
 
-std::vector<Sector> sectors_of(const Expansion& expansion, const Setting& setting);
-
-// Orthonormal, real combinations of orders. Uniform media are diagonal in them.
+// Orthonormal, real combinations of orders, or the fitted waves as they are. Uniform media are diagonal in them.
 class Channels {
  public:
   Channels(const Expansion& expansion, const Setting& setting, Sector sector);
@@ -27,7 +29,10 @@ class Channels {
 
   Matrix project(const Field& field) const;
   // Adds to the columns from `first` on, of a field that has `columns` of them.
-  void add_expanded(Field& field, const MatrixView& amplitudes, Index first, Index columns) const;
+  void add_expanded(Field& field, const ConstMatrix& amplitudes, Index first, Index columns) const;
+  // k times a normal field, and k · a tangential one, which is added to `normal`.
+  Matrix gradient(const ConstMatrix& normal) const;
+  void add_divergence(Matrix& normal, const ConstMatrix& amplitudes) const;
 
   // Uᵀ A U, where entry(i, j, u, v) is uᵀ A v between the orders i and j.
   template <class Entry>
@@ -50,8 +55,13 @@ class Channels {
     Index channel, order;
     Pair weight;
   };
+  void add_fitted(const FittedSector& sector, double wavenumber);
+  // The row of the normal field whose gradient the term is part of, or -1, and the factor k.
+  std::pair<Index, double> normal_part(const Term& term) const;
   void add_channel(const std::vector<Term>& images, bool is_p);
 
+  const FittedSector* fitted_;
+  Index rows_, normal_rows_;
   std::vector<Pair> k_;
   std::vector<Channel> channels_;
   std::vector<Term> terms_;

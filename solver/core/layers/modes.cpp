@@ -5,6 +5,8 @@ namespace {
 
 // A mode is dropped once it is this many e-folds weaker than the strongest, across the layer.
 constexpr double kDecayed = 27;
+// Beyond this many e-folds a factor is 0: products of smaller numbers would be denormal, and slow.
+constexpr double kVanished = 170;
 
 }  // namespace
 
@@ -31,18 +33,19 @@ Vector Modes::crossing(double thickness, Index count) const {
   Vector factors(count);
   for (Index i = 0; i < count; ++i) {
     const double decay = gamma[i].imag() * thickness, phase = gamma[i].real() * thickness;
-    // Products of smaller numbers would be denormal, and slow.
-    const double size = decay == 0 ? 1 : decay > 170 ? 0 : std::exp(-decay);
+    const double size = decay == 0 ? 1 : decay > kVanished ? 0 : std::exp(-decay);
     factors[i] = phase == 0 ? Complex(size) : std::polar(size, phase);
   }
   return factors;
 }
 
-Modes uniform_modes(const Channels& channels, Complex permittivity, double floor) {
+Modes uniform_modes(const Channels& channels, const Tensor& permittivity, double floor) {
+  const Complex p_factor = permittivity.is_scalar() ? 1 : permittivity.xx / permittivity.zz;
   Vector gamma(channels.size()), admittances(channels.size());
   for (Index i = 0; i < channels.size(); ++i) {
-    gamma[i] = downward_root(permittivity - channels.k_squared(i), floor);
-    admittances[i] = admittance(permittivity, gamma[i], channels.is_p(i));
+    gamma[i] = downward_root(
+        permittivity.xx - channels.k_squared(i) * (channels.is_p(i) ? p_factor : 1), floor);
+    admittances[i] = admittance(permittivity.xx, gamma[i], channels.is_p(i));
   }
   const Operator identity = Operator::diagonal(Vector(channels.size(), 1));
   return {gamma, identity, Operator::diagonal(admittances), identity,

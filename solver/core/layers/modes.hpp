@@ -1,4 +1,5 @@
-// The modes of a layer. Lengths are in units of 1/k₀, and z points down.
+// The modes of a layer. Lengths are in units of 1/k₀. In the core z points down, into the stack;
+// for users, and in Python, it points up. Tangential E and h are the same in both (docs/theory.md).
 //
 // With h = Z₀ H × ẑ, the power going down is Re(E·h*), and
 //   dE/dz = i P h,   P = 1 - k [ε]⁻¹ kᵀ,
@@ -32,6 +33,7 @@ inline Complex admittance(Complex permittivity, Complex gamma, bool is_p) {
   return is_p ? permittivity / gamma : gamma;
 }
 
-Modes uniform_modes(const Channels& channels, Complex permittivity, double floor);
+// In a medium that is isotropic in the plane: γ² = ε - k² for s, and ε (1 - k² / ε_zz) for p.
+Modes uniform_modes(const Channels& channels, const Tensor& permittivity, double floor);
 
 }  // namespace sheetwave

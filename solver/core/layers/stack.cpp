@@ -3,27 +3,27 @@
 namespace sheetwave {
 namespace {
 
-Matrix through(const Operator& field, const MatrixView& amplitudes) {
+Matrix through(const Operator& field, const ConstMatrix& amplitudes) {
   return field.empty() ? Matrix(amplitudes) : act(field, amplitudes);
 }
 
-Matrix crossed(const MatrixView& amplitudes, const Vector& crossing, Index count) {
+Matrix crossed(const ConstMatrix& amplitudes, const Vector& crossing, Index count) {
   if (amplitudes.empty()) return {};
   Matrix result(amplitudes.leading(count, amplitudes.cols));
   scale_rows(result, crossing.data());
   return result;
 }
 
-MatrixView columns_or_nothing(const Matrix& matrix, Index first, Index count) {
-  return matrix.empty() ? MatrixView() : matrix.columns(first, count);
+ConstMatrix columns_or_nothing(const Matrix& matrix, Index first, Index count) {
+  return matrix.empty() ? ConstMatrix() : matrix.columns(first, count);
 }
 
 }  // namespace
 
-Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index pivot_modes) {
+Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes) {
   Operator field, flux = half_space.magnetic;
   for (Interface& interface : interfaces) {
-    const bool faces_pivot = &interface == &interfaces.back();
+    const bool faces_swept = &interface == &interfaces.back();
     const Modes& inner = *interface.inner;
     const Index size = length(inner.gamma);
     const auto times_field = [&](const Operator& left) {
@@ -34,7 +34,7 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index piv
     sum_into(matching, times_field(inner.electric_inverse));
 
     Step step{std::move(interface), std::move(field), Factors(std::move(matching)), {}, {}, 0};
-    step.kept = faces_pivot ? pivot_modes : inner.surviving(step.interface.thickness);
+    step.kept = faces_swept ? swept_modes : inner.surviving(step.interface.thickness);
     reflection_ = {};
     if (step.kept > 0) {
       step.transmission = step.matching.inverse_columns(step.kept);
@@ -46,7 +46,7 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index piv
       if (!reflection_.is_diagonal) reflection_ = reflection_.leading(step.kept, step.kept);
       sum_into(reflection_, Operator::diagonal(Vector(size, 1)), -1);
     }
-    if (!faces_pivot) {
+    if (!faces_swept) {
       step.crossing = inner.crossing(step.interface.thickness, step.kept);
       step.crossing.resize(size);
       scale_rows(reflection_.entries, step.crossing.data());
@@ -60,25 +60,32 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index piv
   }
 }
 
-Side::Emission Side::emit(const std::vector<const Matrix*>& currents) const {
+Side::Emission Side::emit(const std::vector<Drive>& drives) const {
   Emission emission;
   Matrix field, flux;
   for (const Step& step : steps_) {
     const Modes& inner = *step.interface.inner;
     sum_into(flux, act(step.interface.conductance, field));
-    sum_into(flux, *currents[&step - steps_.data()]);
+    const Drive& drive = drives[&step - steps_.data()];
+    if (!drive.current.empty()) sum_into(flux, Matrix(drive.current));
     Matrix mismatch = act(inner.magnetic_inverse, flux);
     sum_into(mismatch, act(inner.electric_inverse, field));
+    if (!drive.outward.empty()) sum_into(mismatch, Matrix(drive.outward), -2);
     Matrix outgoing = step.matching.solve(std::move(mismatch));
     scale(outgoing, -1.0);
     sum_into(field, through(step.field, outgoing));
     Matrix inward = act(inner.electric_inverse, field, step.kept);
+    if (!drive.outward.empty()) add_to(inward, drive.outward.leading(step.kept, 1), -1);
     emission.electric.push_back(std::move(field));
     emission.outgoing.push_back(std::move(outgoing));
     if (&step == &steps_.back()) {
-      emission.into_pivot = std::move(inward);
+      emission.into_swept = std::move(inward);
     } else {
       scale_rows(inward, step.crossing.data());
+      if (!drive.inward.empty()) {
+        const Matrix crossed = std::exchange(inward, Matrix(drive.inward));
+        add_to(inward, crossed);
+      }
       field = act(inner.electric, inward);
       flux = act(inner.magnetic, inward);
       scale(flux, -1.0);
@@ -87,7 +94,7 @@ Side::Emission Side::emit(const std::vector<const Matrix*>& currents) const {
   return emission;
 }
 
-void Side::complete(Emission& emission, Matrix arriving, Index columns,
+void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving, Index columns,
                     std::vector<Matrix>* inner_flux) const {
   if (inner_flux) inner_flux->resize(size());
   for (Index i = size() - 1; i >= 0; --i) {
@@ -101,6 +108,7 @@ void Side::complete(Emission& emission, Matrix arriving, Index columns,
       Matrix difference = act(inner.electric_inverse, electric);
       scale(difference, -1.0);
       if (!difference.empty()) add_to(difference, arriving, 2);
+      add_to(difference, drives[i].outward, 2);
       (*inner_flux)[i] = act(inner.magnetic, difference);
     }
     if (i == 0) break;
@@ -111,17 +119,17 @@ void Side::complete(Emission& emission, Matrix arriving, Index columns,
 }
 
 Stack::Stack(std::vector<Modes> media, const std::vector<double>& thickness,
-             std::vector<Operator> conductance, Index pivot)
-    : media_(std::move(media)), pivot_(pivot) {
+             std::vector<Operator> conductance, Index swept)
+    : media_(std::move(media)), swept_(swept) {
   const Index layers = length(thickness);
   for (const Modes& modes : media_) is_diagonal_ &= modes.electric.is_diagonal;
   for (const Operator& sheet : conductance) is_diagonal_ &= sheet.empty() || sheet.is_diagonal;
-  const Index kept = pivot < layers ? layer(pivot).surviving(thickness[pivot]) : 0;
+  const Index kept = swept < layers ? layer(swept).surviving(thickness[swept]) : 0;
   std::vector<Side::Interface> upper, lower;
-  for (Index i = 0; i <= pivot; ++i) {
+  for (Index i = 0; i <= swept; ++i) {
     upper.push_back({std::move(conductance[i]), &layer(i), i < layers ? thickness[i] : 0});
   }
-  for (Index i = layers; i > pivot; --i) {
+  for (Index i = layers; i > swept; --i) {
     lower.push_back({std::move(conductance[i]), &layer(i - 1), thickness[i - 1]});
   }
   upper_ = Side(media_.front(), std::move(upper), kept);
@@ -135,12 +143,12 @@ Stack::Stack(std::vector<Modes> media, const std::vector<double>& thickness,
   bottom_reflection_ = entries(lower_);
 }
 
-// Factorises 1 - X r_top X r_bottom, in the modes that cross the pivot.
+// Factorises 1 - X r_top X r_bottom, in the modes that cross the swept layer.
 void Stack::set_thickness(double thickness) {
   if (thickness == thickness_) return;
   thickness_ = -1;
-  const Index kept = layer(pivot_).surviving(thickness);
-  crossing_ = layer(pivot_).crossing(thickness, kept);
+  const Index kept = layer(swept_).surviving(thickness);
+  crossing_ = layer(swept_).crossing(thickness, kept);
   if (has_diagonal_cavity_) {
     Vector round_trip(kept);
     for (Index i = 0; i < kept; ++i) {
@@ -161,9 +169,8 @@ void Stack::set_thickness(double thickness) {
   thickness_ = thickness;
 }
 
-// From the amplitudes that the two sides send into the pivot to those that arrive at its faces.
-void Stack::bounce(const MatrixView& downwards, const MatrixView& upwards, const MatrixView& at_top,
-                   const MatrixView& at_bottom) const {
+// From the amplitudes that the two sides send into the swept layer to those that arrive at its faces.
+void Stack::bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top, MatrixView at_bottom) const {
   const Index kept = length(crossing_), columns = at_top.cols;
   const auto reflected = [&](const Matrix& reflection, const Matrix& arriving) {
     if (!has_diagonal_cavity_) return multiply(reflection.leading(kept, kept), arriving);
@@ -185,32 +192,38 @@ void Stack::bounce(const MatrixView& downwards, const MatrixView& upwards, const
 }
 
 InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses thickness,
-                               bool with_flux) {
+                               bool with_flux, const std::vector<Radiated>& radiated) {
   const Index interfaces = length(currents);
   Index columns = thickness.count;
-  std::vector<const Matrix*> upper_currents, lower_currents;
   for (const Matrix& current : currents) columns = std::max(columns, current.cols);
-  for (Index i = 0; i < upper_.size(); ++i) upper_currents.push_back(&currents[i]);
-  for (Index i = 0; i < lower_.size(); ++i) lower_currents.push_back(&currents[interfaces - 1 - i]);
-  Side::Emission upper = upper_.emit(upper_currents), lower = lower_.emit(lower_currents);
+  std::vector<Side::Drive> upper_drives(upper_.size()), lower_drives(lower_.size());
+  for (Index i = 0; i < upper_.size(); ++i) {
+    upper_drives[i].current = currents[i];
+    if (i < length(radiated)) upper_drives[i] = {currents[i], radiated[i].up, radiated[i].down};
+  }
+  for (Index step = 0, i = interfaces - 1; step < lower_.size(); ++step, --i) {
+    lower_drives[step].current = currents[i];
+    if (!radiated.empty()) lower_drives[step] = {currents[i], radiated[i - 1].down, radiated[i - 1].up};
+  }
+  Side::Emission upper = upper_.emit(upper_drives), lower = lower_.emit(lower_drives);
 
   Matrix at_top, at_bottom;
   if (lower_.size() > 0) {
     const double least = *std::min_element(thickness.values, thickness.values + thickness.count);
-    at_top = at_bottom = Matrix::zeros(layer(pivot_).surviving(least), columns);
-    broadcast(upper.into_pivot, columns);
-    broadcast(lower.into_pivot, columns);
+    at_top = at_bottom = Matrix::zeros(layer(swept_).surviving(least), columns);
+    broadcast(upper.into_swept, columns);
+    broadcast(lower.into_swept, columns);
     const Index width = columns / thickness.count;
     for (Index i = 0; i < thickness.count; ++i) {
       set_thickness(thickness.values[i]);
-      bounce(columns_or_nothing(upper.into_pivot, i * width, width),
-             columns_or_nothing(lower.into_pivot, i * width, width),
+      bounce(columns_or_nothing(upper.into_swept, i * width, width),
+             columns_or_nothing(lower.into_swept, i * width, width),
              at_top.columns(i * width, width), at_bottom.columns(i * width, width));
     }
   }
   std::vector<Matrix> upper_flux, lower_flux;
-  upper_.complete(upper, std::move(at_top), columns, with_flux ? &upper_flux : nullptr);
-  lower_.complete(lower, std::move(at_bottom), columns, with_flux ? &lower_flux : nullptr);
+  upper_.complete(upper, upper_drives, std::move(at_top), columns, with_flux ? &upper_flux : nullptr);
+  lower_.complete(lower, lower_drives, std::move(at_bottom), columns, with_flux ? &lower_flux : nullptr);
 
   InterfaceFields fields;
   for (Index i = 0; i < interfaces; ++i) {

@@ -1,7 +1,7 @@
-// The fields that currents on the interfaces make in a stack of layers.
+// The fields that sources make in a stack of layers. docs/theory.md derives the recursion.
 //
-// One layer, the pivot, may change its thickness from one solution to the next. What lies above and
-// below it is reduced once to two reflection matrices, so a new thickness costs one small system.
+// One layer, the swept one, may change its thickness from one solution to the next. What lies above
+// and below it is reduced once to two reflection matrices, so a new thickness costs one small system.
 #pragma once
 
 #include "layers/modes.hpp"
@@ -18,28 +18,37 @@ struct InterfaceFields {
   std::vector<Matrix> electric, above, below;
 };
 
-// The interfaces between a half space and the pivot, from the outermost inwards.
+// The amplitudes of the modes that sources inside a layer send to its top and to its bottom.
+struct Radiated {
+  Matrix up, down;
+};
+
+// The interfaces between a half space and the swept layer, from the outermost inwards.
 class Side {
  public:
   struct Interface {
     Operator conductance;
     const Modes* inner;
-    double thickness;  // of the inner layer; the least one for the pivot
+    double thickness;  // of the inner layer; the least one for the swept layer
   };
-  // What the currents make before anything comes back from the pivot.
+  // The current on an interface, and what its inner layer radiates towards it and away from it.
+  struct Drive {
+    ConstMatrix current, outward, inward;
+  };
+  // What the sources make before anything comes back from the swept layer.
   struct Emission {
     std::vector<Matrix> electric, outgoing;
-    Matrix into_pivot;
+    Matrix into_swept;
   };
 
   Side() = default;
-  Side(const Modes& half_space, std::vector<Interface> interfaces, Index pivot_modes);
+  Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes);
 
   Index size() const { return length(steps_); }
   const Operator& reflection() const { return reflection_; }
-  Emission emit(const std::vector<const Matrix*>& currents) const;
-  // E on each interface, and the outward h on its inner side, with `arriving` from the pivot.
-  void complete(Emission& emission, Matrix arriving, Index columns,
+  Emission emit(const std::vector<Drive>& drives) const;
+  // E on each interface, and the outward h on its inner side, with `arriving` from the swept layer.
+  void complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving, Index columns,
                 std::vector<Matrix>* inner_flux) const;
   const Operator& conductance(Index step) const { return steps_[step].interface.conductance; }
 
@@ -48,7 +57,7 @@ class Side {
   struct Step {
     Interface interface;
     Operator field;         // F; empty where it is the identity
-    Factors matching;       // W⁻¹F + V⁻¹G, which takes a to twice the arriving amplitudes
+    Factors matching;       // M = W⁻¹F + V⁻¹G; a wave b that arrives from inside gives M a = 2b
     Operator transmission;  // from the arriving amplitudes to a
     Vector crossing;        // of the inner layer
     Index kept;
@@ -59,25 +68,26 @@ class Side {
 
 class Stack {
  public:
-  // `media` runs from the cover to the substrate. `pivot` counts layers; one past the last layer
-  // means that the substrate takes its place. `thickness[pivot]` is the least that will be asked
+  // `media` runs from the cover to the substrate. `swept` counts layers; one past the last layer
+  // means that the substrate takes its place. `thickness[swept]` is the least that will be asked
   // for.
   Stack(std::vector<Modes> media, const std::vector<double>& thickness,
-        std::vector<Operator> conductance, Index pivot);
+        std::vector<Operator> conductance, Index swept);
 
   // Each column of the currents goes with one thickness; a single column or thickness serves all.
+  // `radiated` is empty, or has an entry for each layer.
   InterfaceFields respond(const std::vector<Matrix>& currents, Thicknesses thickness,
-                          bool with_flux);
+                          bool with_flux, const std::vector<Radiated>& radiated = {});
   const Modes& layer(Index index) const { return media_[index + 1]; }
+  const Modes& half_space(bool is_below) const { return is_below ? media_.back() : media_.front(); }
   bool is_diagonal() const { return is_diagonal_; }
 
  private:
   void set_thickness(double thickness);
-  void bounce(const MatrixView& downwards, const MatrixView& upwards, const MatrixView& at_top,
-              const MatrixView& at_bottom) const;
+  void bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top, MatrixView at_bottom) const;
 
   std::vector<Modes> media_;
-  Index pivot_;
+  Index swept_;
   bool is_diagonal_ = true, has_diagonal_cavity_ = false;
   Side upper_, lower_;
   Matrix top_reflection_, bottom_reflection_;

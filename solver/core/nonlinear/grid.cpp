@@ -31,12 +31,12 @@ Grid::Grid(const Orders& orders, std::array<Index, 2> samples) : orders_(orders)
   }
 }
 
-Matrix Grid::synthesize(const MatrixView& coefficients) const {
+Matrix Grid::synthesize(const ConstMatrix& coefficients) const {
   if (coefficients.empty()) return {};
   if (waves_[1].empty()) return multiply(waves_[0], coefficients);
   const Index height = waves_[0].rows, width = waves_[1].rows;
   Matrix samples(height * width, coefficients.cols);
-  const Matrix box = Matrix::zeros(waves_[0].cols, waves_[1].cols);
+  Matrix box = Matrix::zeros(waves_[0].cols, waves_[1].cols);
   for (Index col = 0; col < samples.cols; ++col) {
     for (Index i = 0; i < orders_.cols; ++i) {
       box(orders_(0, i) - lowest_[0], orders_(1, i) - lowest_[1]) = coefficients(i, col);
@@ -47,14 +47,14 @@ Matrix Grid::synthesize(const MatrixView& coefficients) const {
   return samples;
 }
 
-Matrix Grid::analyze(const MatrixView& samples) const {
+Matrix Grid::analyze(const ConstMatrix& samples) const {
   if (samples.empty()) return {};
   if (waves_[1].empty()) return multiply(waves_[0], samples, Form::kAdjoint);
   const Index height = waves_[0].rows, width = waves_[1].rows;
   Matrix coefficients(orders_.cols, samples.cols);
   for (Index col = 0; col < samples.cols; ++col) {
     const Matrix half =
-        multiply(waves_[0], MatrixView{samples.column(col), height, width, height}, Form::kAdjoint);
+        multiply(waves_[0], ConstMatrix{samples.column(col), height, width, height}, Form::kAdjoint);
     const Matrix transposed = multiply(waves_[1], half, Form::kAdjoint, Form::kTransposed);
     for (Index i = 0; i < orders_.cols; ++i) {
       coefficients(i, col) = transposed(orders_(1, i) - lowest_[1], orders_(0, i) - lowest_[0]);

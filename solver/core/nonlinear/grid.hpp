@@ -11,9 +11,9 @@ class Grid {
   Grid(const Orders& orders, std::array<Index, 2> samples);
 
   // Samples are numbered with the first lattice axis running fastest.
-  Matrix synthesize(const MatrixView& coefficients) const;
+  Matrix synthesize(const ConstMatrix& coefficients) const;
   // Σ samples exp(-i G·r), without a weight.
-  Matrix analyze(const MatrixView& samples) const;
+  Matrix analyze(const ConstMatrix& samples) const;
 
  private:
   Orders orders_;

@@ -18,16 +18,17 @@ from sheetwave.analysis.planes import (
     sheets_on,
 )
 from sheetwave.analysis.selection import is_bare, with_units
-from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
 from sheetwave.errors import InputError
+from sheetwave.optics.accuracy.search import chosen
 from sheetwave.optics.fields import near_fields, sheet_fields
 from sheetwave.optics.problem import Problem, Sheet
+from sheetwave.optics.slicing import sliced
+from sheetwave.optics.waves import peak_amplitude
 from sheetwave.study import Study
 from sheetwave.units import value_in
 
 PLANES = ("xz", "yz", "xy")
 MOST_POINTS = 2000
-IMPEDANCE = 1 / (VACUUM_PERMITTIVITY * LIGHT_SPEED)
 _FIELDS = {"E": ("electric field", "V/m"), "H": ("magnetic field", "A/m")}
 _FIELDS["j"] = ("sheet current", "A/m")
 
@@ -49,8 +50,8 @@ class Window:
 
 def field_dataset(study: Study, point: Mapping[str, Any], window: Window) -> xr.Dataset:
     """Complex peak amplitudes in SI units. `point` has a value for each axis, in its unit."""
-    problem = study.problem(point)
-    cut = _cut(problem, window)
+    cut = _cut(study.problem(point), window)
+    problem = sliced(chosen(study.problem(point)))
     unit, size = length_unit(float(problem.lattice.periods[0]))
     is_turned = bool(cut.tilt or cut.turn)
     u, v = tuple("uv" if is_turned else cut.name)
@@ -102,7 +103,7 @@ def _incident_amplitude(problem: Problem) -> float:
     pump = problem.pumps[0]
     medium = problem.cover if pump.side == "cover" else problem.substrate
     index = np.sqrt(medium.permittivity(np.array([pump.wavelength]))[0]).real
-    return math.sqrt(2 * IMPEDANCE * pump.intensity / index)
+    return float(peak_amplitude(pump.intensity, index))
 
 
 def _check_sheet(problem: Problem, entry: int) -> None:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sheetwave.geometry.lattice import direct_vectors
-from sheetwave.geometry.overlap import owner_at
-from sheetwave.geometry.segments import BACKGROUND
+from sheetwave.geometry.overlap import is_covered, owner_at
 from sheetwave.materials.base import BulkMaterial
 from sheetwave.optics.problem import Layer, Problem, Sheet
 from sheetwave.values import FloatArray, IntArray
@@ -101,11 +100,11 @@ def sheets_on(problem: Problem, cut: Cut) -> list[tuple[Sheet, FloatArray]]:
     for sheet, height in zip(problem.stack, tops(problem), strict=False):
         if isinstance(sheet, Sheet) and rise and 0 <= (share := (height - z[0, 0]) / rise) <= 1:
             at_x, at_y, at_v = (part[0] + share * (part[-1] - part[0]) for part in (x, y, cut.v))
-            traces.append((sheet, np.where(is_covered(problem, sheet, at_x, at_y), at_v, np.nan)))
+            traces.append(
+                (sheet, np.where(sheet_lies_at(problem, sheet, at_x, at_y), at_v, np.nan))
+            )
     return traces
 
 
-def is_covered(problem: Problem, sheet: Sheet, x: FloatArray, y: FloatArray) -> np.ndarray:
-    if not sheet.shapes:
-        return np.ones(np.broadcast(x, y).shape, dtype=bool)
-    return owner_at(sheet.shapes, problem.lattice, x, y) != BACKGROUND
+def sheet_lies_at(problem: Problem, sheet: Sheet, x: FloatArray, y: FloatArray) -> np.ndarray:
+    return is_covered(sheet.shapes, sheet.holes, problem.lattice, x, y)

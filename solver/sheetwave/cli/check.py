@@ -74,13 +74,17 @@ def _describe_axis(axis: "Axis") -> str:
 
 
 def _describe_memory(study: "Study") -> str:
-    from sheetwave.optics.accuracy.search import MEMORY_LIMIT
+    from sheetwave.optics.accuracy.cost import MEMORY_LIMIT
+    from sheetwave.optics.problem import asks_for_plane_waves
     from sheetwave.sweep.workers.resources import point_memory
 
     needed = point_memory(study)
     if study.first_point().numerics.tolerance is None:
         return f"{_describe_size(needed)} for the largest point"
-    return f"{_describe_size(max(needed, MEMORY_LIMIT))} a point at most, as the tolerance chooses"
+    most = MEMORY_LIMIT[
+        "plane-waves" if asks_for_plane_waves(study.first_point().numerics) else "fitted"
+    ]
+    return f"{_describe_size(max(needed, most))} a point at most, as the tolerance chooses"
 
 
 def _describe_time(study: "Study") -> str:

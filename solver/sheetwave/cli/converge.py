@@ -56,13 +56,13 @@ def converge(
     for one in series_of(chosen(problem), further):
         print("", *_table(one), sep="\n", flush=True)
         series.append(one)
-    for caveat in (*study.caveats, *caveats(problem)):
+    for caveat in (*study.caveats, *caveats(problem, runs_python=True)):
         print(f"note: {caveat}")
     if not series:
         print("Nothing here is patterned, so the result is exact and there is nothing to draw.")
         return
-    in_use = ", ".join(f"{one.name} {one.rungs[one.own]}" for one in series)
-    error = f"about {sum(one.own_error for one in series):.1e}"
+    in_use = ", ".join(f"{one.name} {one.rungs[one.in_use]}" for one in series)
+    error = f"about {sum(one.error_in_use for one in series):.1e}"
     if last := [one.name for one in series if one.is_at_limit]:
         error += f" or more, since nothing finer was solved for {' and '.join(last)}"
     print(f"\n* in use: {in_use}. The error is {error}.")
@@ -89,7 +89,7 @@ def _table(series: "Series") -> list[str]:
     from sheetwave.cli.table import aligned
     from sheetwave.optics.outputs import is_generated
 
-    marks = ["*" if row == series.own else " " for row in range(len(series.rungs))]
+    marks = ["*" if row == series.in_use else " " for row in range(len(series.rungs))]
     columns = {series.name: [f"{rung}{m}" for rung, m in zip(series.rungs, marks, strict=True)]}
     for name, values in series.values.items():
         style = ".5e" if is_generated(name) else ".8f"

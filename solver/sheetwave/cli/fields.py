@@ -102,7 +102,7 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
         raise SweepStopped(f"this point failed: {describe_exception(error)}") from error
     if result.reasons:
         raise SweepStopped(f"this point failed: {', '.join(result.reasons)}")
-    found = [*result.caveats, *caveats(problem)]
+    found = [*result.caveats, *caveats(problem, runs_python=True)]
     if result.is_unconverged[0]:
         estimate = result.values["error"][0]
         found.append(f"This point is unconverged: its error is about {estimate:.1e}.")

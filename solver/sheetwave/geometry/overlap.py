@@ -63,9 +63,12 @@ def enclosing_outlines(outlines: Sequence[Outline], lattice: Lattice) -> list[Ou
     return enclosing
 
 
-def are_separate(shapes: Sequence[Shape], lattice: Lattice) -> bool:
-    """Whether no two shapes touch or nest, periodic images included."""
-    return smallest_gap(shapes, lattice) > 0
+def is_covered(
+    shapes: Sequence[Shape], holes: Sequence[Shape], lattice: Lattice, x: ArrayLike, y: ArrayLike
+) -> np.ndarray:
+    """Where a sheet lies: on its shapes, or without any everywhere, but not in its holes."""
+    on_shapes = (owner_at(shapes, lattice, x, y) != BACKGROUND) | (not shapes)
+    return on_shapes & (owner_at(holes, lattice, x, y) == BACKGROUND)
 
 
 def smallest_gap(shapes: Sequence[Shape], lattice: Lattice) -> float:

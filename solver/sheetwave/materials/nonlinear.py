@@ -5,12 +5,16 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from sheetwave.errors import InputError
 from sheetwave.materials.base import BulkMaterial, SheetMaterial
 from sheetwave.materials.curves import Curve
 from sheetwave.materials.sheets import film_conductance
 from sheetwave.values import ComplexArray, Complexes, FloatArray, Reals
 
 Pattern: TypeAlias = tuple[tuple[str, float], ...]
+
+# A difference of frequencies below this share of them is rounding error.
+_NO_FREQUENCY = 1e-9
 
 D3H: Pattern = (("xxx", 1), ("xyy", -1), ("yxy", -1), ("yyx", -1))
 # Symmetric in its three fields, so that one field gives (E·E) E.
@@ -22,7 +26,15 @@ ISOTROPIC: Pattern = (
 
 
 def generated_wavelength(wavelengths: tuple[FloatArray, ...]) -> FloatArray:
-    return 1 / np.sum([1 / wavelength for wavelength in np.broadcast_arrays(*wavelengths)], axis=0)
+    """From those of the mixed fields, each negative where the field enters conjugated."""
+    terms = [1 / wavelength for wavelength in np.broadcast_arrays(*wavelengths)]
+    total = np.sum(terms, axis=0)
+    if np.any(total <= _NO_FREQUENCY * np.abs(terms).max(axis=0)):
+        raise InputError(
+            "the generated frequency is not positive at every point; give the pump that is "
+            "subtracted the longer wavelength"
+        )
+    return 1 / total
 
 
 def pattern_tensor(pattern: Pattern, axes: str = "xy") -> FloatArray:
@@ -94,9 +106,12 @@ class NonlinearBulk:
     def permittivity(self, wavelength: FloatArray) -> ComplexArray:
         return self.linear.permittivity(wavelength)
 
-    def susceptibility(self, wavelengths: tuple[FloatArray, ...]) -> ComplexArray:
+    def susceptibility(self, wavelengths: tuple[FloatArray, ...]) -> ComplexArray | None:
         """As `SheetMaterial.nonlinear_conductance`, with shape (points, 3, ..., 3) and z up."""
-        tensor = np.sum([term.at(wavelengths, "xyz") for term in self.terms], axis=0)
+        terms = [term for term in self.terms if len(term.pattern[0][0]) == len(wavelengths) + 1]
+        if not terms:
+            return None
+        tensor = np.sum([term.at(wavelengths, "xyz") for term in terms], axis=0)
         return turned(tensor, self.rotation, len(wavelengths) + 1)
 
 

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from sheetwave.materials.base import BulkMaterial, SheetMaterial
-from sheetwave.materials.bulk import SIGN_CONVENTION
+from sheetwave.materials.bulk import NO_GAIN
 from sheetwave.materials.nonlinear import NonlinearBulk, NonlinearSheet, turned
 from sheetwave.materials.sheets import LinearSheet
 from sheetwave.values import ComplexArray, Complexes, FloatArray, Reals
@@ -135,5 +135,5 @@ def _require_passive(response: ComplexArray, name: str) -> None:
     if np.any(least < -_ROUNDING * np.abs(response).max(axis=(1, 2))):
         raise ValueError(
             f"the tensor has gain for some polarisation, since {name} has a negative eigenvalue; "
-            f"check the signs of xy and yx, or add loss to xx and yy ({SIGN_CONVENTION})"
+            f"check the signs of xy and yx, or add loss to xx and yy. It has gain, {NO_GAIN}"
         )

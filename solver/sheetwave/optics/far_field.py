@@ -6,12 +6,12 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetwave._core import WINDOW_START
 from sheetwave.geometry.lattice import reciprocal_vectors
 from sheetwave.optics.orders import wavevectors
-from sheetwave.optics.outputs import GENERATED, output_coordinates, prefix_of
+from sheetwave.optics.outputs import FAILURE, GENERATED, METHODS, output_coordinates, prefix_of
 from sheetwave.optics.planning.batches import Batch
 from sheetwave.optics.problem import Problem
-from sheetwave.optics.truncation import WINDOW_START
 from sheetwave.values import ComplexArray, FloatArray
 
 Named = Iterator[tuple[str, NDArray[Any]]]
@@ -19,6 +19,15 @@ Named = Iterator[tuple[str, NDArray[Any]]]
 
 def far_field(problem: Problem, batch: Batch) -> Named:
     """Each variable, with one row for each of the batch's points."""
+    method = (
+        "fitted"
+        if batch.structure.is_fitted
+        else "edge"
+        if batch.structure.edge_sheets
+        else "plane-waves"
+    )
+    yield "method", np.full(len(batch.points), METHODS.index(method))
+    yield FAILURE, batch.plan.failures
     powers = [
         cast(FloatArray, wave.power)[batch.cases] for wave in batch.waves[: len(problem.pumps)]
     ]
@@ -36,7 +45,9 @@ def far_field(problem: Problem, batch: Batch) -> Named:
         yield from _by_order(problem, batch, number, prefix, np.ones_like(power), 1 / power)
     if problem.mixing:
         amplitude = generated_amplitude(batch)
-        incident = sum(own**2 * power for own, power in zip(batch.amplitudes, powers, strict=True))
+        incident = sum(
+            peak**2 * power for peak, power in zip(batch.amplitudes, powers, strict=True)
+        )
         share = amplitude**2 / incident
         up, down = batch.plan.waves[-1].results.leaving.T * share
         prefix = prefix_of(GENERATED)
@@ -51,11 +62,7 @@ def generated_amplitude(batch: Batch) -> FloatArray:
 
 
 def _by_entry(problem: Problem, batch: Batch, losses: FloatArray) -> FloatArray:
-    places = [
-        part.place for parts in (batch.structure.layers, batch.structure.sheets) for part in parts
-    ]
-    entries = [problem.stack[place].entry for place in places]
-    return losses @ np.equal.outer(entries, output_coordinates(problem)["entry"])
+    return losses @ np.equal.outer(batch.entries, output_coordinates(problem)["entry"])
 
 
 def _by_order(

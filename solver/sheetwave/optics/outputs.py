@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave import limits
-from sheetwave.optics.problem import Output, Problem
+from sheetwave.optics.problem import Output, Problem, asks_for_plane_waves
 from sheetwave.values import IntArray
 
 Values: TypeAlias = dict[str, NDArray[Any]]
 
 # A wave is a pump's number, counted from 1, or this.
 GENERATED = 0
+METHODS = ("none", "plane-waves", "edge", "fitted")
 
 
 class Kind(Enum):
@@ -27,6 +28,7 @@ class Kind(Enum):
     PARTIAL_POWER = auto()  # the part of a total in one order, or in one entry of the stack
     AMPLITUDE = auto()
     ERROR = auto()
+    FLAG = auto()  # one of `Variable.flags`, by its index
 
 
 class Measure(Enum):
@@ -49,6 +51,7 @@ class Variable:
     dims: tuple[str, ...] = ()
     dtype: str = "float64"
     output: Output | None = None
+    flags: tuple[str, ...] = ()
 
 
 def prefix_of(wave: int) -> str:
@@ -81,7 +84,14 @@ def _variables_of(wave: int) -> Iterator[tuple[str, Variable]]:
         for part in "sp":
             meaning = f"{way} {part} amplitude{whose} in each order"
             yield f"{letter}_{part}", replace(amplitude, long_name=meaning, output="amplitudes")
-    if wave != GENERATED:
+    if wave == GENERATED:
+        for name, way in (("R", "up"), ("T", "down")):
+            meaning = f"generated power going {way} if only this entry generated / incident power"
+            yield (
+                f"{name}_entry",
+                replace(power, long_name=meaning, dims=("entry",), output="sources"),
+            )
+    else:
         meaning = f"absorptance{whose} in each entry of the stack"
         yield "A_entry", replace(power, long_name=meaning, dims=("entry",), output="absorption")
 
@@ -90,7 +100,12 @@ VARIABLES: dict[str, Variable] = {
     prefix_of(wave) + name: variable
     for wave in (*range(1, limits.PUMPS + 1), GENERATED)
     for name, variable in _variables_of(wave)
-} | {"error": Variable("estimated error", Kind.ERROR)}
+} | {
+    "error": Variable("estimated error", Kind.ERROR),
+    "method": Variable("the basis that solved the point", Kind.FLAG, dtype="uint8", flags=METHODS),
+}
+# Beside the variables, the solver's own arrays hold each point's index into the core's failures.
+FAILURE = "_failure"
 
 
 def is_generated(name: str) -> bool:
@@ -110,7 +125,7 @@ def output_coordinates(problem: Problem) -> dict[str, IntArray]:
     if problem.outputs & {"orders", "amplitudes"}:
         orders = np.arange(-problem.reported_orders, problem.reported_orders + 1)
         coordinates.update(dict.fromkeys(("m", "n")[: problem.lattice.dimensions], orders))
-    if "absorption" in problem.outputs:
+    if problem.outputs & {"absorption", "sources"}:
         coordinates["entry"] = np.arange(1 + max((e.entry for e in problem.stack), default=-1))
     return coordinates
 
@@ -128,4 +143,6 @@ def output_variables(problem: Problem) -> dict[str, Variable]:
     }
     if problem.numerics.tolerance is not None:
         variables["error"] = VARIABLES["error"]
+    if not asks_for_plane_waves(problem.numerics):
+        variables["method"] = VARIABLES["method"]
     return variables

@@ -4,36 +4,56 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from sheetwave.geometry.shapes import Lattice, Shape
+from sheetwave.geometry.staircase import Profile
 from sheetwave.materials.base import BulkMaterial, SheetMaterial
-from sheetwave.values import Integers, Reals, arrays_in
+from sheetwave.values import Complexes, Integers, Reals, arrays_in
 
-Output: TypeAlias = Literal["orders", "amplitudes", "absorption"]
+Output: TypeAlias = Literal["orders", "amplitudes", "absorption", "sources"]
+Method: TypeAlias = Literal["auto", "plane-waves", "edge", "fitted"]
+# Any of these keys of `Numerics` asks for plane waves, with the edge basis for patterned sheets.
+PLANE_WAVE_KEYS = (
+    "orders",
+    "harmonic_orders",
+    "basis",
+    "harmonic_basis",
+    "max_orders",
+    "max_basis",
+)
 
 
 @dataclass(frozen=True)
 class Layer:
     """`materials[i]` fills `shapes[i]`. `entry` is the layer's place in the user's stack, which
-    the slices of a staircased layer share."""
+    the slices of a staircased layer share. A layer with `bottoms` is not yet sliced: its shapes
+    pass into those along `profile`, in `Numerics.slices` steps."""
 
     background: BulkMaterial
     thickness: Reals
     shapes: tuple[Shape, ...] = ()
     materials: tuple[BulkMaterial, ...] = ()
     entry: int = 0
+    bottoms: tuple[Shape, ...] = ()
+    profile: Profile = "straight"
+
+    @property
+    def media(self) -> tuple[BulkMaterial, ...]:
+        return self.background, *self.materials
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The sheet lies where its shapes are; with none it covers the plane."""
+    """The sheet lies where its shapes are; with none it covers the plane. `holes` are cut out."""
 
     material: SheetMaterial
     shapes: tuple[Shape, ...] = ()
     entry: int = 0
+    holes: tuple[Shape, ...] = ()
 
 
 @dataclass(frozen=True)
 class Pump:
-    """A plane wave. `theta` is measured in the medium it comes from; `psi` is 0 for TE."""
+    """A plane wave. `theta` is measured in the medium it comes from; `psi` is 0 for TE.
+    `jones` holds the complex parts along s and p, in place of `psi`."""
 
     wavelength: Reals
     theta: Reals = 0.0
@@ -41,13 +61,14 @@ class Pump:
     psi: Reals = 0.0
     intensity: Reals = 1.0
     side: Literal["cover", "substrate"] = "cover"
+    jones: tuple[Complexes, Complexes] | None = None
 
 
 @dataclass(frozen=True)
 class Numerics:
-    """The truncation. Without `tolerance`, `orders` must be given, a missing `basis` gets a
-    default, and the harmonic's values default to the pump's. With it, the solver chooses what is
-    missing, up to the limits."""
+    """The truncation. Without `tolerance`, `orders` or the fitted `level` must be given, a missing
+    `basis` gets a default, and the harmonic's values default to the pump's. With it, the solver
+    chooses what is missing, up to the limits."""
 
     orders: Integers | None = None
     basis: Integers | None = None
@@ -58,6 +79,18 @@ class Numerics:
     tolerance: Reals | None = None
     max_orders: int | None = None
     max_basis: int | None = None
+    method: Method = "auto"
+    level: Integers | None = None
+    slices: Integers | None = None
+
+
+def asks_for_plane_waves(numerics: Numerics) -> bool:
+    """Whether the user has ruled the fitted basis out."""
+    if numerics.method != "auto":
+        return numerics.method != "fitted"
+    return numerics.sheets == "fourier" or any(
+        getattr(numerics, k) is not None for k in PLANE_WAVE_KEYS
+    )
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,45 @@
-"""Solving a block at the truncation that it names."""
+"""Solving a block at the truncation that it names: problem, batches, plan, core, outputs."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sheetwave import _core
-from sheetwave.optics.far_field import far_field
-from sheetwave.optics.outputs import Kind, output_coordinates, output_variables
-from sheetwave.optics.planning.batches import batches_of
+from sheetwave.optics.far_field import Named, far_field
+from sheetwave.optics.outputs import FAILURE, Kind, Values, output_coordinates, output_variables
+from sheetwave.optics.planning.batches import Batch, batches_of
 from sheetwave.optics.problem import Problem
 
 
-def solve_truncated(problem: Problem) -> dict[str, NDArray[Any]]:
-    """The variables of `optics.outputs` but `error`. A point that cannot be solved is NaN."""
+def solve_truncated(problem: Problem) -> Values:
+    """The variables of `optics.outputs` but `error`, with `method` and FAILURE. A point that failed
+    is NaN."""
     sizes = {dim: len(values) for dim, values in output_coordinates(problem).items()}
     results = {
         name: np.zeros((problem.points, *(sizes[dim] for dim in variable.dims)), variable.dtype)
         for name, variable in output_variables(problem).items()
         if variable.kind is not Kind.ERROR
     }
+    results |= {name: np.zeros(problem.points, dtype=np.uint8) for name in ("method", FAILURE)}
     for batch in batches_of(problem):
-        _core.solve(batch.plan)
-        for name, values in far_field(problem, batch):
+        for name, values in _solved(problem, batch):
             if name in results:
                 results[name][batch.points] = values.reshape(-1, *results[name].shape[1:])
     return results
+
+
+def _solved(problem: Problem, batch: Batch) -> Named:
+    _core.solve(batch.plan)
+    together = dict(far_field(problem, batch))
+    yield from together.items()
+    if "sources" not in problem.outputs or not problem.mixing:
+        return
+    shares = np.zeros((2, len(batch.points), len(output_coordinates(problem)["entry"])))
+    for entry in (entries := set(batch.source_entries)):
+        alone = together
+        if len(entries) > 1:
+            pairs = zip(batch.plan.sources, batch.source_entries, strict=True)
+            _core.solve(replace(batch.plan, sources=tuple(s for s, at in pairs if at == entry)))
+            alone = dict(far_field(problem, batch))
+        shares[..., entry] = alone["harmonic_R"], alone["harmonic_T"]
+    yield from zip(("harmonic_R_entry", "harmonic_T_entry"), shares, strict=True)

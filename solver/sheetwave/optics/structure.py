@@ -5,23 +5,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations, pairwise, product
-from typing import Any, Literal, TypeAlias, cast
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
 from sheetwave.geometry.fourier import indicator_coefficients
 from sheetwave.geometry.lattice import TOUCH, is_rectangular
 from sheetwave.geometry.outlines import outlines_of
 from sheetwave.geometry.overlap import enclosing_outlines, gap_between
-from sheetwave.geometry.segments import ribbons
+from sheetwave.geometry.segments import ribbons, visible_segments
 from sheetwave.geometry.shapes import Lattice, Rectangle, Shape, Stripe
+from sheetwave.materials.tensors import anisotropy_of
 from sheetwave.optics.grouping import groups_of_equal_keys
 from sheetwave.optics.problem import Layer, Problem, Sheet
+from sheetwave.optics.slicing import sliced
 from sheetwave.values import IntArray, arrays_in, at_point, take
 
-Method: TypeAlias = Literal["uniform", "edge", "fourier"]
+SheetMethod: TypeAlias = Literal["uniform", "edge", "fourier", "fitted"]
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,26 @@ class SheetShapes:
     place: int
     shapes: tuple[Shape, ...]
     interface: int
-    method: Method
+    method: SheetMethod
+    holes: tuple[Shape, ...] = ()
+
+    @property
+    def pattern(self) -> tuple[tuple[Shape, ...], tuple[int, ...]]:
+        """The shapes, of kind 0, and the holes over them, of kind 1."""
+        return self.shapes + self.holes, (0,) * len(self.shapes) + (1,) * len(self.holes)
 
 
 @dataclass(frozen=True)
 class Structure:
     """Layers without thickness and sheets without area are left out. A 2D cell that is uniform
-    along y has a 1D lattice here."""
+    along y has a 1D lattice here. `mixes_polarizations` tells whether some material is anisotropic
+    in the plane."""
 
     lattice: Lattice
     layers: tuple[LayerShapes, ...]
     sheets: tuple[SheetShapes, ...]
+    is_fitted: bool = False
+    mixes_polarizations: bool = False
 
     @property
     def edge_sheets(self) -> list[tuple[int, SheetShapes]]:
@@ -64,15 +74,16 @@ class Structure:
     @property
     def is_uniform(self) -> bool:
         return not any(part.shapes for part in self.layers) and not any(
-            part.shapes for part in self.sheets
+            part.shapes or part.holes for part in self.sheets
         )
 
     @property
     def is_diagonal(self) -> bool:
         """Whether the stack, without its edge sheets, keeps the orders apart."""
-        return not any(layer.shapes for layer in self.layers) and all(
-            sheet.method != "fourier" for sheet in self.sheets
+        is_patterned = any(layer.shapes for layer in self.layers) or any(
+            sheet.method in ("fourier", "fitted") for sheet in self.sheets
         )
+        return not is_patterned and not self.mixes_polarizations
 
     @property
     def first_media(self) -> list[int]:
@@ -91,28 +102,53 @@ class Structure:
 
 
 def by_structure(problem: Problem) -> Iterator[tuple[IntArray, Problem, Structure]]:
-    """The points that share a geometry, their problem, and that geometry."""
-    outlines = tuple(part.shapes for part in problem.stack)
-    keys: list[NDArray[Any]] = list(arrays_in((problem.lattice, outlines)))
+    """The points that share a geometry, their problem with its slopes sliced, and that geometry."""
+    for points, part in by_geometry(problem):
+        part = sliced(part)
+        yield points, part, structure_of(part)
+
+
+def by_geometry(problem: Problem) -> Iterator[tuple[IntArray, Problem]]:
+    """The points that share their shapes, and their problem."""
+    outlines = tuple(outlines_in(part) for part in problem.stack)
+    keys = [*arrays_in((problem.lattice, outlines, problem.numerics.slices))]
     thicknesses = tuple(part.thickness for part in problem.stack if isinstance(part, Layer))
     keys += [thickness == 0 for thickness in arrays_in(thicknesses)]
     groups = groups_of_equal_keys(keys, problem.points)
     for points in groups:
-        own = take(problem, points) if len(groups) > 1 else problem
-        yield points, own, structure_of(own)
+        part = take(problem, points) if len(groups) > 1 else problem
+        yield points, part
+
+
+def outlines_in(part: Layer | Sheet) -> tuple[Shape, ...]:
+    return part.shapes + (part.holes if isinstance(part, Sheet) else part.bottoms)
 
 
 def structure_of(problem: Problem) -> Structure:
     """The geometry at the problem's first point."""
+    problem, numerics = sliced(problem), problem.numerics
+    forms = {
+        anisotropy_of(material)
+        for part in problem.stack
+        for material in (part.media if isinstance(part, Layer) else (part.material,))
+    }
+    # The tail of the edge basis knows isotropic media only.
+    has_edges = numerics.method != "plane-waves" and forms <= {"none"}
+    method: SheetMethod = numerics.sheets if has_edges else "fourier"
+    if numerics.method == "fitted":
+        method = "fitted"
     layers: list[LayerShapes] = []
     sheets: list[SheetShapes] = []
     for place, part in enumerate(problem.stack):
         shapes = at_point(part.shapes, 0)
         if isinstance(part, Sheet):
-            sheets.append(SheetShapes(place, shapes, len(layers), problem.numerics.sheets))
+            sheets.append(SheetShapes(place, shapes, len(layers), method, at_point(part.holes, 0)))
         elif np.ravel(part.thickness)[0] != 0:
             layers.append(LayerShapes(place, shapes, _kinds(part.materials)))
-    return _simplified(Structure(at_point(problem.lattice, 0), tuple(layers), tuple(sheets)))
+    lattice = at_point(problem.lattice, 0)
+    return _simplified(
+        Structure(lattice, tuple(layers), tuple(sheets), method == "fitted", "in-plane" in forms)
+    )
 
 
 def _kinds(materials: Sequence[object]) -> tuple[int, ...]:
@@ -127,17 +163,18 @@ def _kinds(materials: Sequence[object]) -> tuple[int, ...]:
 def _simplified(structure: Structure) -> Structure:
     structure = _as_grating(structure)
     lattice = structure.lattice
-    sheets = [own for sheet in structure.sheets if (own := _settled(sheet, lattice))]
-    for first, second in combinations(sheets, 2):
+    sheets = [settled for sheet in structure.sheets if (settled := _settled(sheet, lattice))]
+    for first, second in [] if structure.is_fitted else combinations(sheets, 2):
         pairs = product(first.shapes, second.shapes) if first.interface == second.interface else []
         if any(_abut(*pair, lattice) for pair in pairs):
             # Neither method carries a current across a sheet's edge, so the contact would be cut.
             raise InputError(
                 "the shapes of two sheets on one interface meet edge to edge; leave a gap, or to "
                 "join them let one sheet cover both shapes, and give the other the difference of "
-                "the conductances"
+                "the conductances, or leave the method to the solver"
             )
     structure = replace(structure, sheets=tuple(sheets))
+    structure = replace(structure, is_fitted=structure.is_fitted and not structure.is_uniform)
     if lattice.dimensions == 1 or not structure.edge_sheets:
         return structure
     from sheetwave.optics.edge.patches import has_edge_basis  # imports SciPy
@@ -164,15 +201,32 @@ def _as_grating(structure: Structure) -> Structure:
         )
 
     layers = tuple(replace(layer, shapes=stripes(layer.shapes)) for layer in structure.layers)
-    sheets = tuple(replace(sheet, shapes=stripes(sheet.shapes)) for sheet in structure.sheets)
-    outlines = [layer.shapes for layer in layers] + [sheet.shapes for sheet in sheets]
+    sheets = tuple(
+        replace(s, shapes=stripes(s.shapes), holes=stripes(s.holes)) for s in structure.sheets
+    )
+    outlines = [layer.shapes for layer in layers] + [sheet.pattern[0] for sheet in sheets]
     if all(isinstance(shape, Stripe) for shapes in outlines for shape in shapes):
-        return Structure(Lattice(lattice.periods[:1]), layers, sheets)
+        return replace(
+            structure, lattice=Lattice(lattice.periods[:1]), layers=layers, sheets=sheets
+        )
     return structure
 
 
 def _settled(sheet: SheetShapes, lattice: Lattice) -> SheetShapes | None:
     """The sheet with ribbons that touch made one, or None if its shapes have no area."""
+    if sheet.holes and lattice.dimensions == 1:
+        stripes = cast(
+            "Sequence[Stripe]", (*(sheet.shapes or [Stripe(lattice.periods[0])]), *sheet.holes)
+        )
+        pieces = visible_segments(stripes, float(lattice.periods[0]))
+        left = [
+            Stripe(b - a, (a + b) / 2)
+            for a, b, at in pieces
+            if 0 <= at < len(stripes) - len(sheet.holes)
+        ]
+        return _settled(replace(sheet, shapes=tuple(left), holes=()), lattice) if left else None
+    if sheet.holes:
+        return sheet if sheet.method == "fitted" else replace(sheet, method="fourier")
     zero = np.zeros(1, dtype=np.int64)
     fill = indicator_coefficients(sheet.shapes, lattice, zero).real.sum() if sheet.shapes else 1
     if fill == 0:

@@ -1,25 +1,23 @@
-"""Where each wave's sums are cut: the orders asked for, raised to what the edge basis needs."""
+"""Where each wave's sums end: the orders asked for, raised to what the edge basis needs."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
+from sheetwave._core import WINDOW_START
 from sheetwave.geometry.lattice import direct_vectors
 from sheetwave.geometry.overlap import distance_to_edges
 from sheetwave.geometry.segments import visible_segments
 from sheetwave.geometry.shapes import Disk, Lattice, Polygon, Shape, Stripe
 from sheetwave.optics.problem import Layer, Problem, Sheet
 from sheetwave.optics.structure import SheetShapes, Structure
-from sheetwave.optics.waves import Wave
+from sheetwave.optics.waves import Wave, mixed_wavelengths
 from sheetwave.values import FloatArray, IntArray, Integers
 
-# The windows of ribbons and of other patches both begin to fall at this share of the cutoff. The
-# core's kWindowStart must equal it.
-WINDOW_START = 0.5
 # The tail takes a patch's neighbourhood for uniform. That holds for A to about 1e-4 if the nearest
 # permittivity step is this many times 1 / cutoff away.
 _CLEARANCE = 12
@@ -36,9 +34,10 @@ _TINY = 1e-30
 
 
 @dataclass(frozen=True)
-class Cut:
-    """The orders are -orders..orders about -shift, which centres them on k = 0. The far cutoff is
-    2^level times the cutoff. `is_conical` and `bloch` are set only if the tail depends on them."""
+class Truncation:
+    """The orders (m, n) + shift run from -orders to orders, which centres them on k = 0. The far
+    cutoff is 2^level times the cutoff. `is_conical` and `bloch` are set only if the tail depends on
+    them. `truncations_of` gives each member one entry a point; `at_point` makes them numbers."""
 
     orders: int
     basis: int = 0
@@ -70,37 +69,32 @@ def asked_for(
     return 0 if structure.is_uniform else orders, basis if structure.edge_sheets else 0
 
 
-def cut_table(problem: Problem, structure: Structure, wave: Wave) -> FloatArray:
-    """One row a point, for `cut_from`."""
-    table = np.zeros((problem.points, 8))
-    table[:, 0], table[:, 1] = asked_for(problem, structure, wave.incident is None)
+def truncations_of(problem: Problem, structure: Structure, wave: Wave) -> Any:
+    """A `Truncation` of arrays."""
+    asked = asked_for(problem, structure, wave.incident is None)
+    orders, basis = (np.full(problem.points, number, dtype=np.int64) for number in asked)
+    members: dict[str, Any] = {"orders": orders, "basis": basis}
     if not structure.edge_sheets:
-        return table
+        return Truncation(**members)
     lattice = structure.lattice
-    table[:, 0] = np.maximum(table[:, 0], least_orders_of(problem, structure, wave))
+    members["orders"] = orders = np.maximum(orders, least_orders_of(problem, structure, wave))
     is_given = problem.numerics.basis is not None or (
         wave.incident is None and problem.numerics.harmonic_basis is not None
     )
     if not is_given:
         default, most = _BASIS[lattice.dimensions]
-        # In steps, so that a sweep shares few cuts.
+        # In steps, so that a sweep shares few truncations.
         wanted = default * np.ceil(2 * (1.1 * least_basis_of(structure, wave) + 2) / default) // 2
-        table[:, 1] = np.clip(wanted, default, most)
-    table[:, 2:4] = np.round(wave.bloch @ direct_vectors(lattice).T / (2 * math.pi))
-    table[:, 4] = far_level(lattice, table[:, 0], far_orders_needed(problem, structure, wave))
+        members["basis"] = np.clip(wanted, default, most).astype(np.int64)
+    shift = np.round(wave.bloch @ direct_vectors(lattice).T / (2 * math.pi)).astype(np.int64)
+    level = far_level(lattice, orders, far_orders_needed(problem, structure, wave))
+    members |= {"shift": tuple(shift.T), "level": level.astype(np.int64)}
     if lattice.dimensions == 1:
-        table[:, 5] = wave.bloch[:, 1] != 0
-    else:
-        table[:, 6:] = wave.bloch
-    return table
+        return Truncation(**members, is_conical=wave.bloch[:, 1] != 0)  # type: ignore[arg-type]
+    return Truncation(**members, bloch=tuple(wave.bloch.T))
 
 
-def cut_from(row: FloatArray) -> Cut:
-    orders, basis, first, second, level, is_conical = row[:6].astype(int).tolist()
-    return Cut(orders, basis, (first, second), level, bool(is_conical), (row[6], row[7]))
-
-
-def far_level(lattice: Lattice, orders: FloatArray, needed: FloatArray) -> FloatArray:
+def far_level(lattice: Lattice, orders: IntArray, needed: FloatArray) -> FloatArray:
     """How often the cutoff is doubled to reach the far orders that are needed."""
     ratio = np.fmin(needed, _MOST_FAR[lattice.dimensions]) / (orders + 0.5)
     return np.ceil(np.log2(np.maximum(ratio, 1)))
@@ -143,10 +137,10 @@ def raised_orders(problem: Problem, structure: Structure) -> FloatArray:
 def resolving_orders(problem: Problem, structure: Structure) -> FloatArray:
     """The orders that tell the patches from the nearest thing that the tail does not know: a
     permittivity step, a sheet of the Fourier method, or a continuous nonlinear sheet."""
-    depths = np.cumsum([np.zeros(problem.points), *_thicknesses(problem, structure)], axis=0)
+    depths = np.cumsum([np.zeros(problem.points), *layer_thicknesses(problem, structure)], axis=0)
     nearest = np.full(problem.points, np.inf)
     for _, sheet in structure.edge_sheets:
-        distances = _coarse(np.abs(depths - depths[sheet.interface]))
+        distances = coarse(np.abs(depths - depths[sheet.interface]))
         for index, layer in enumerate(structure.layers):
             if layer.shapes:
                 lateral = _distance_to_steps(sheet.shapes, layer.shapes, structure.lattice)
@@ -185,31 +179,31 @@ def opaque_orders(problem: Problem, structure: Structure) -> FloatArray:
     """The far orders beyond which the tail does not cross the layers next to a patch."""
     interfaces = {sheet.interface for _, sheet in structure.edge_sheets}
     start = np.zeros(problem.points)
-    for index, thickness in enumerate(_thicknesses(problem, structure)):
+    for index, thickness in enumerate(layer_thicknesses(problem, structure)):
         # A patch's own field crosses a layer twice, but that of another sheet only once.
         crossings = 1 if min(interfaces) <= index < max(interfaces) else 2
         if interfaces & {index, index + 1}:
-            start = np.maximum(start, 2 * _OPAQUE / crossings / _coarse(thickness))
+            start = np.maximum(start, 2 * _OPAQUE / crossings / coarse(thickness))
     return start / (WINDOW_START * order_spacing(structure.lattice))
 
 
-def is_too_thin(problem: Problem, structure: Structure) -> bool:
+def is_too_thin(problem: Problem, structure: Structure) -> np.ndarray:
     most = _FAR_SHORTFALL * _MOST_FAR[structure.lattice.dimensions]
-    return bool(np.any(opaque_orders(problem, structure) > most))
+    return opaque_orders(problem, structure) > most
 
 
 def thickness_keys(problem: Problem, structure: Structure) -> list[FloatArray]:
-    """Points that differ only in their thicknesses, and agree in these, have one cut."""
+    """Points that differ only in their thicknesses, and agree in these, have one truncation."""
     return [raised_orders(problem, structure), opaque_orders(problem, structure)]
 
 
-def _thicknesses(problem: Problem, structure: Structure) -> list[FloatArray]:
+def layer_thicknesses(problem: Problem, structure: Structure) -> list[FloatArray]:
     layers = (cast(Layer, problem.stack[layer.place]) for layer in structure.layers)
     return [np.full(problem.points, own.thickness) for own in layers]
 
 
-def _coarse(length: FloatArray) -> FloatArray:
-    """Rounded down to a power of two, so that the heights of a sweep share few cuts."""
+def coarse(length: FloatArray) -> FloatArray:
+    """Rounded down to a power of two, so that the heights of a sweep share few truncations."""
     mantissa, exponent = np.frexp(length)
     return np.ldexp(np.sign(mantissa) / 2, exponent)
 
@@ -217,13 +211,9 @@ def _coarse(length: FloatArray) -> FloatArray:
 def _is_continuous_source(problem: Problem, sheet: SheetShapes) -> bool:
     if sheet.method != "uniform" or not problem.mixing:
         return False
-    wavelengths = tuple(
-        np.sign(n) * np.full(problem.points, problem.pumps[abs(n) - 1].wavelength)
-        for n in problem.mixing
-    )
     material = cast(Sheet, problem.stack[sheet.place]).material
     try:
-        return material.nonlinear_conductance(wavelengths) is not None
+        return material.nonlinear_conductance(mixed_wavelengths(problem)) is not None
     except ValueError:  # it has a tensor, but not at one of these points, which then fails alone
         return True
 

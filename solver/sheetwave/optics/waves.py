@@ -3,18 +3,20 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 from typing import cast
 
 import numpy as np
 
-from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.errors import InputError
 from sheetwave.materials.base import BulkMaterial
+from sheetwave.materials.nonlinear import NonlinearBulk, generated_wavelength
+from sheetwave.materials.tensors import anisotropy_of, conductance_tensor, permittivity_tensor
 from sheetwave.optics.problem import Layer, Problem, Pump, Sheet
-from sheetwave.optics.structure import Structure
+from sheetwave.optics.structure import LayerShapes, Structure
 from sheetwave.values import ComplexArray, FloatArray, Reals
 
-VACUUM_IMPEDANCE = 1 / (VACUUM_PERMITTIVITY * LIGHT_SPEED)
 # The inverse rule and p waves divide by ε. Fields are continuous at ε = 0, so this gives the limit.
 _LEAST_PERMITTIVITY = 1e-10
 
@@ -29,10 +31,28 @@ class Wave:
     azimuth: FloatArray
     permittivity: ComplexArray
     conductance: ComplexArray
+    tensors: tuple[ComplexArray | None, ComplexArray | None]  # as in `WavePlan`
     incident: ComplexArray | None = None
     index: FloatArray | None = None
     power: FloatArray | None = None
     from_below: bool = False
+
+    @property
+    def is_anisotropic_in_plane(self) -> bool:
+        given = (tensor for tensor in self.tensors if tensor is not None)
+        return any(t[..., 1:3].any() or np.any(t[..., 0] != t[..., 3]) for t in given)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A nonlinear sheet, or one medium of a layer, with 0 for its background. `tensor` is Z₀σ⁽ⁿ⁾,
+    or χ⁽ⁿ⁾ with z down, times the degeneracy factor, and has one row a point."""
+
+    tensor: ComplexArray
+    entry: int
+    sheet: int | None = None
+    layer: int | None = None
+    medium: int = 0
 
 
 def waves_of(problem: Problem, structure: Structure) -> list[Wave]:
@@ -41,30 +61,55 @@ def waves_of(problem: Problem, structure: Structure) -> list[Wave]:
     if not problem.mixing:
         return waves
     mixed = [(np.sign(number), waves[abs(number) - 1]) for number in problem.mixing]
-    wavenumber = np.sum([sign * wave.wavenumber for sign, wave in mixed], axis=0)
-    if np.any(wavenumber <= 1e-12 * waves[0].wavenumber):
-        raise InputError("the generated frequency is not positive, so there is no such wave")
+    wavenumber = 2 * math.pi / generated_wavelength(mixed_wavelengths(problem))
     bloch = np.sum([sign * wave.bloch for sign, wave in mixed], axis=0)
     media = _media(problem, structure, 2 * math.pi / wavenumber)
     return [*waves, Wave(wavenumber, bloch, waves[0].azimuth, *media)]
 
 
-def nonlinear_tensors(problem: Problem, structure: Structure) -> dict[int, ComplexArray]:
-    """For each nonlinear sheet, Z₀ σ⁽ⁿ⁾ times the degeneracy factor."""
-    if not problem.mixing:
-        return {}
-    wavelengths = tuple(
+def mixed_wavelengths(problem: Problem) -> tuple[FloatArray, ...]:
+    """Of each field of the process, negative where it enters conjugated."""
+    return tuple(
         np.sign(n) * _each(problem, problem.pumps[abs(n) - 1].wavelength) for n in problem.mixing
     )
-    order = len(problem.mixing)
+
+
+def sources_of(problem: Problem, structure: Structure) -> list[Source]:
+    if not problem.mixing:
+        return []
+    wavelengths, order = mixed_wavelengths(problem), len(problem.mixing)
     repeats = math.prod(map(math.factorial, Counter(problem.mixing).values()))
-    factor = VACUUM_IMPEDANCE * math.factorial(order) / repeats / 2 ** (order - 1)
-    tensors = {}
-    for index, sheet in enumerate(structure.sheets):
-        tensor = cast(Sheet, problem.stack[sheet.place]).material.nonlinear_conductance(wavelengths)
+    degeneracy = math.factorial(order) / repeats / 2 ** (order - 1)
+    sources = []
+    for index, shapes in enumerate(structure.sheets):
+        sheet = cast(Sheet, problem.stack[shapes.place])
+        tensor = sheet.material.nonlinear_conductance(wavelengths)
         if tensor is not None:
-            tensors[index] = np.ascontiguousarray(factor * tensor, dtype=complex)
-    return tensors
+            tensor = np.ascontiguousarray(VACUUM_IMPEDANCE * degeneracy * tensor, dtype=complex)
+            sources.append(Source(tensor, sheet.entry, sheet=index))
+    z_down = reduce(np.multiply.outer, [np.array([1, 1, -1])] * (order + 1))
+    for index, layer in enumerate(structure.layers):
+        for medium, material in enumerate(layer_materials(problem, layer)):
+            chi = (
+                material.susceptibility(wavelengths)
+                if isinstance(material, NonlinearBulk)
+                else None
+            )
+            if chi is not None:
+                tensor = np.ascontiguousarray(degeneracy * z_down * chi, dtype=complex)
+                sources.append(
+                    Source(tensor, problem.stack[layer.place].entry, layer=index, medium=medium)
+                )
+    return sources
+
+
+def layer_materials(problem: Problem, shapes: LayerShapes) -> list[BulkMaterial]:
+    """The background, then the material of each kind of shape."""
+    layer = cast(Layer, problem.stack[shapes.place])
+    return [
+        layer.background,
+        *(layer.materials[shapes.kinds.index(k)] for k in range(shapes.regions)),
+    ]
 
 
 def peak_amplitude(intensity: Reals, index: FloatArray) -> FloatArray:
@@ -84,7 +129,7 @@ def _cos_and_sin(angle: FloatArray) -> FloatArray:
 
 def _pump_wave(problem: Problem, structure: Structure, pump: Pump) -> Wave:
     wavelength = _each(problem, pump.wavelength)
-    permittivity, conductance = _media(problem, structure, wavelength)
+    permittivity, conductance, tensors = _media(problem, structure, wavelength)
     from_below = pump.side == "substrate"
     origin = permittivity[:, int(from_below)]
     if np.any(np.abs(origin.imag) > 0) or np.any(origin.real < 0):
@@ -94,10 +139,14 @@ def _pump_wave(problem: Problem, structure: Structure, pump: Pump) -> Wave:
         )
     index, wavenumber = np.sqrt(origin.real), 2 * math.pi / wavelength
     cos_theta, sin_theta = _cos_and_sin(_each(problem, pump.theta))
-    cos_psi, sin_psi = _cos_and_sin(_each(problem, pump.psi))
+    if pump.jones is None:
+        along_s, along_p = _cos_and_sin(_each(problem, pump.psi))
+    else:
+        jones = np.array([part + np.zeros(problem.points) for part in pump.jones])
+        along_s, along_p = jones / np.linalg.norm(jones, axis=0)
     azimuth = _cos_and_sin(_each(problem, pump.phi)).T
     across = np.stack([-azimuth[:, 1], azimuth[:, 0]], axis=1)
-    incident = cos_psi[:, None] * across + (sin_psi * cos_theta)[:, None] * azimuth
+    incident = along_s[:, None] * across + (along_p * cos_theta)[:, None] * azimuth
     bloch = (wavenumber * index * sin_theta)[:, None] * azimuth
     return Wave(
         wavenumber,
@@ -105,6 +154,7 @@ def _pump_wave(problem: Problem, structure: Structure, pump: Pump) -> Wave:
         azimuth,
         permittivity,
         conductance,
+        tensors,
         incident.astype(complex),
         index,
         index * cos_theta,
@@ -114,18 +164,26 @@ def _pump_wave(problem: Problem, structure: Structure, pump: Pump) -> Wave:
 
 def _media(
     problem: Problem, structure: Structure, wavelength: FloatArray
-) -> tuple[ComplexArray, ComplexArray]:
+) -> tuple[ComplexArray, ComplexArray, tuple[ComplexArray | None, ComplexArray | None]]:
     materials: list[BulkMaterial] = [problem.cover, problem.substrate]
     for shapes in structure.layers:
-        layer = cast(Layer, problem.stack[shapes.place])
-        firsts = [shapes.kinds.index(kind) for kind in range(shapes.regions)]
-        materials += [layer.background, *(layer.materials[first] for first in firsts)]
+        materials += layer_materials(problem, shapes)
     permittivity = np.empty((len(wavelength), len(materials)), dtype=complex)
     for column, material in enumerate(materials):
         permittivity[:, column] = material.permittivity(wavelength)
     permittivity[permittivity == 0] = _LEAST_PERMITTIVITY
-    conductance = np.empty((len(wavelength), len(structure.sheets)), dtype=complex)
-    for column, sheet in enumerate(structure.sheets):
-        own = cast(Sheet, problem.stack[sheet.place]).material
-        conductance[:, column] = VACUUM_IMPEDANCE * own.conductance(wavelength)
-    return permittivity, conductance
+    sheets = [cast(Sheet, problem.stack[sheet.place]).material for sheet in structure.sheets]
+    conductance = np.empty((len(wavelength), len(sheets)), dtype=complex)
+    for column, sheet in enumerate(sheets):
+        conductance[:, column] = VACUUM_IMPEDANCE * sheet.conductance(wavelength)
+    in_bulk = on_sheets = None
+    if any(anisotropy_of(material) != "none" for material in materials):
+        full = np.stack(
+            [permittivity_tensor(material, wavelength) for material in materials], axis=1
+        )
+        diagonal = np.where((full == 0) & np.eye(3, dtype=bool), _LEAST_PERMITTIVITY, full)
+        in_bulk = np.ascontiguousarray(diagonal[..., [0, 0, 1, 1, 2], [0, 1, 0, 1, 2]])
+    if any(anisotropy_of(sheet) != "none" for sheet in sheets):
+        full = np.stack([conductance_tensor(sheet, wavelength) for sheet in sheets], axis=1)
+        on_sheets = VACUUM_IMPEDANCE * full.reshape(len(wavelength), -1, 4)
+    return permittivity, conductance, (in_bulk, on_sheets)

@@ -21,12 +21,12 @@ def draw_convergence(series: Sequence[Series], title: str, tolerance: float | No
             if error is not None and (number or not TRUNCATIONS[one.name].is_generated):
                 shown = np.maximum(error[:-1], _ROUNDING)
                 axes.plot(one.rungs[:-1], shown, marker="o", label=label, **curve_style(number))
-        axes.axvline(one.rungs[one.own], color="0.4", linestyle=":", label="in use")
+        axes.axvline(one.rungs[one.in_use], color="0.4", linestyle=":", label="in use")
         if tolerance is not None:
             axes.axhline(tolerance, color="0.4", linestyle="--", linewidth=1, label="tolerance")
         axes.set_xscale("symlog", linthresh=1)
         axes.set_yscale("log")
-        ticks = one.rungs[: max(one.own + 1, len(one.rungs) - 1)]
+        ticks = one.rungs[: max(one.in_use + 1, len(one.rungs) - 1)]
         axes.set_xticks(ticks, [str(rung) for rung in ticks], fontsize=8)
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xlim(0.85 * ticks[0] - 0.1, 1.15 * ticks[-1] + 0.1)

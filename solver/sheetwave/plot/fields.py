@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from sheetwave.analysis.observables import WAVES
-from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.errors import InputError
 from sheetwave.plot.style import (
     annotate,
@@ -77,7 +77,7 @@ def _scalar(fields: xr.Dataset, name: str) -> xr.DataArray:
     if letter == "j":
         label = f"{symbol} (A/m)"
     else:
-        impedance = 1 / (VACUUM_PERMITTIVITY * LIGHT_SPEED) if letter == "H" else 1
+        impedance = VACUUM_IMPEDANCE if letter == "H" else 1
         values = values * impedance / fields.attrs["incident_E"]
         label = f"{'Z₀ ' if letter == 'H' else ''}{symbol} / E₀"
     wave = WAVES.get(fields.attrs["process"], "generated") if wave == "harmonic" else wave

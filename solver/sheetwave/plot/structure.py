@@ -14,11 +14,11 @@ from matplotlib.patches import Patch
 from sheetwave.analysis.planes import (
     Cut,
     bulk_materials,
-    is_covered,
     length_unit,
     natural_spans,
     pixel_centres,
     regions_on,
+    sheet_lies_at,
     sheets_on,
     tops,
 )
@@ -28,6 +28,8 @@ from sheetwave.materials.bulk import Constant
 from sheetwave.materials.graphene import Graphene
 from sheetwave.materials.tmdc import Tmdc
 from sheetwave.optics.problem import Layer, Problem, Sheet
+from sheetwave.optics.slicing import sliced
+from sheetwave.optics.structure import outlines_in
 from sheetwave.plot.style import annotate, label_panels, literal, panel_figure, value_label
 from sheetwave.study import Study
 
@@ -41,7 +43,7 @@ _SHEET_COLOURS = ("#c00000", "#000000", "#5e2ca5", "#00606b")
 def draw_structure(study: Study) -> Figure:
     """At the middle value of each axis. No material is evaluated, so no user's code runs."""
     point = {axis.name: axis.values[len(axis.values) // 2].item() for axis in study.axes}
-    problem = study.problem(point)
+    problem = sliced(study.problem(point))
     plans = _patterned(problem)[:MOST_PLANS] if problem.lattice.dimensions == 2 else []
     figure, panels = panel_figure(1 + len(plans), 3, (4.8 if plans else 6.4, 4.8))
     level = _side_level(problem, plans)
@@ -61,14 +63,16 @@ def _patterned(problem: Problem) -> list[int]:
     """An index into the stack for each patterned entry; of a staircase, its middle slice."""
     slices: dict[int, list[int]] = {}
     for index, item in enumerate(problem.stack):
-        if item.shapes:
+        if outlines_in(item):
             slices.setdefault(item.entry, []).append(index)
     return [indices[len(indices) // 2] for indices in slices.values()]
 
 
 def _side_level(problem: Problem, plans: list[int]) -> float:
     """A y at which the side view passes through a shape."""
-    outlines = [o for i in plans for o in outlines_of(problem.stack[i].shapes, problem.lattice)]
+    outlines = [
+        o for i in plans for o in outlines_of(outlines_in(problem.stack[i]), problem.lattice)
+    ]
     return float(outlines[0].center[1]) if outlines else 0.0
 
 
@@ -100,7 +104,7 @@ def _draw_plan(axes: Axes, problem: Problem, index: int, level: float) -> None:
         regions = regions_on(problem, replace(cut, level=middle))
         size = _draw_regions(axes, problem, cut, regions)
     else:
-        covered = is_covered(problem, item, *cut.positions()[:2]).astype(int)
+        covered = sheet_lies_at(problem, item, *cut.positions()[:2]).astype(int)
         size = _draw_regions(axes, problem, cut, covered, ["white", _sheet_colour(problem, item)])
     corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
     cell = corners @ direct_vectors(problem.lattice) / size

@@ -99,5 +99,11 @@ def axis_attributes(axis: Axis) -> dict[str, str]:
     return {"units": axis.unit}
 
 
-def variable_attributes(variable: Variable) -> dict[str, str]:
+def variable_attributes(variable: Variable) -> dict[str, Any]:
+    if variable.flags:
+        flags = {
+            "flag_values": list(range(len(variable.flags))),
+            "flag_meanings": " ".join(variable.flags),
+        }
+        return {"long_name": variable.long_name} | flags
     return {"long_name": variable.long_name, "units": "1"}

@@ -7,7 +7,7 @@ import numpy as np
 from sheetwave import limits
 from sheetwave.mistakes import Mistake, at_key, unknown
 from sheetwave.optics.outputs import output_coordinates, output_variables
-from sheetwave.optics.problem import Numerics, Problem
+from sheetwave.optics.problem import PLANE_WAVE_KEYS, Numerics, Problem
 from sheetwave.study.axes import read_axes
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import axes_in, resolve
@@ -33,10 +33,10 @@ def build_study(definition: dict[str, Any], origin: str, files: DataFiles) -> St
     materials = MaterialBuilder(files, light, sweep)
     lattice = build_lattice(spec)
     with at_key("cover"):
-        cover = materials.bulk(spec.cover, lit=light.comes_from("cover"))
+        cover = materials.half_space(spec.cover, lit=light.comes_from("cover"))
     stack = build_stack(spec, lattice, materials, sweep)
     with at_key("substrate"):
-        substrate = materials.bulk(spec.substrate, lit=light.comes_from("substrate"))
+        substrate = materials.half_space(spec.substrate, lit=light.comes_from("substrate"))
     materials.check_process()
     materials.check_resonances(spec.stack)
     template = Problem(
@@ -95,9 +95,34 @@ def _numerics(spec: StudySpec, sweep: Sweep) -> Numerics:
                 f"more than the limit of {limits.ORDERS[dimensions]} for a {dimensions}D lattice; "
                 "N keeps the orders -N..N on each axis, so lower it",
             )
-    if given["orders"] is None and given["tolerance"] is None:
+    _check_method(given, dimensions, sweep)
+    is_fixed = given["orders"] is not None or given["level"] is not None
+    needs_slices = any(e.slices is None and any(s.bottom for s in e.shapes) for e in spec.stack)
+    if given["tolerance"] is None and (needs_slices or not is_fixed):
         given["tolerance"] = DEFAULT_TOLERANCE
     return Numerics(**given)
+
+
+def _check_method(given: dict[str, Any], dimensions: int, sweep: Sweep) -> None:
+    """A level implies the fitted basis, which takes none of the other bases' keys."""
+    if given["level"] is not None:
+        if given["method"] not in ("auto", "fitted"):
+            raise Mistake(
+                ("numerics", "level"), "goes only with method: fitted; remove one of the two"
+            )
+        if np.max(sweep.extremes(given["level"])) > limits.LEVEL[dimensions]:
+            message = (
+                f"more than the limit of {limits.LEVEL[dimensions]} for a 2D lattice; lower it"
+            )
+            raise Mistake(("numerics", "level"), message)
+        given["method"] = "fitted"
+    others = [key for key in PLANE_WAVE_KEYS if given[key] is not None]
+    others += ["sheets"] * (given["sheets"] == "fourier")
+    if given["method"] == "fitted" and others:
+        message = "belongs to plane waves, but the fitted basis is asked for; remove one of the two"
+        raise Mistake(("numerics", others[0]), message)
+    if given["method"] == "edge" and given["sheets"] == "fourier":
+        raise Mistake(("numerics", "sheets"), "contradicts method: edge; remove one of the two")
 
 
 def _reported_orders(spec: StudySpec, sweep: Sweep, light: Light, media: tuple[Any, Any]) -> int:

@@ -10,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from sheetwave.geometry.shapes import Shape
-from sheetwave.geometry.staircase import Profile, slice_shape
 from sheetwave.optics.problem import Layer, Sheet
-from sheetwave.values import Complexes, Integers, Reals, find, substitute, where
+from sheetwave.values import Complexes, Integers, Reals, find, substitute
 
 
 @dataclass(frozen=True)
@@ -61,35 +59,3 @@ def index_squared(n: Complexes, k: Reals) -> Complexes:
 
 def joined(*groups: tuple[Layer | Sheet, ...]) -> tuple[Layer | Sheet, ...]:
     return tuple(entry for group in groups for entry in group)
-
-
-def staircase(
-    layer: Layer, bottoms: tuple[Shape, ...], slices: Integers, profile: Profile
-) -> tuple[Layer, ...]:
-    """The slices of a layer whose shapes pass into `bottoms`.
-
-    Where the count differs between points, those with fewer get slices of no thickness.
-    """
-    counts = [int(count) for count in np.unique(slices)]
-    stairs = [_slices(layer, bottoms, count, profile, counts[-1]) for count in counts]
-    merged = stairs[0]
-    for count, stair in zip(counts[1:], stairs[1:], strict=True):
-        merged = where(np.asarray(slices) == count, stair, merged)
-    return merged
-
-
-def _slices(
-    layer: Layer, bottoms: tuple[Shape, ...], count: int, profile: Profile, length: int
-) -> tuple[Layer, ...]:
-    pairs = zip(layer.shapes, bottoms, strict=True)
-    columns = [slice_shape(top, bottom, count, profile) for top, bottom in pairs]
-    return tuple(
-        Layer(
-            layer.background,
-            layer.thickness / count if index < count else 0.0,
-            tuple(column[min(index, count - 1)] for column in columns),
-            layer.materials,
-            layer.entry,
-        )
-        for index in range(length)
-    )

@@ -25,6 +25,7 @@ _ANGLES = ("lattice_angle", "rotation", "armchair", "theta", "phi", "polarizatio
 _SHOWN = {
     **dict.fromkeys(_LENGTHS + _SHAPES, ("nm", 1e-9)),
     **dict.fromkeys(_ANGLES, ("deg", math.pi / 180)),
+    **dict.fromkeys("sp", ("", 1.0)),
     "intensity": ("W/m^2", 1.0),
     **dict.fromkeys(["fermi_level", "width", "radiative_width", "damping"], ("eV", CHARGE)),
     "relaxation_time": ("fs", 1e-15),
@@ -68,7 +69,7 @@ def _leaves(
     elif isinstance(node, dict):
         for key, value in node.items():
             yield from _leaves(value, (*path, key), files, defaults)
-    elif isinstance(node, list) and len(node) == 1 and path[-1] not in ("stack", "shapes"):
+    elif isinstance(node, list) and len(node) == 1 and path[-1] not in ("stack", "shapes", "holes"):
         yield from _leaves(node[0], path, files, defaults)
     elif isinstance(node, list | tuple):
         for index, item in enumerate(node):

@@ -1,21 +1,21 @@
 """The pumps of a study, how they mix, and the wavelengths at which materials are needed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from sheetwave.materials.nonlinear import generated_wavelength
 from sheetwave.materials.python import PythonBulk
 from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Pump
-from sheetwave.study.schema.keys import StudySpec
-from sheetwave.study.schema.quantities import Sweep
+from sheetwave.study.schema.keys import SourceSpec, StudySpec
+from sheetwave.study.schema.quantities import MOST_SAMPLES, Sweep
 from sheetwave.values import FloatArray, arrays_in, at_point
 
 _MIXING = {"SHG": (1, 1), "THG": (1, 1, 1), "SFG": (1, 2), "DFG": (1, -2), "FWM": (1, 1, -2)}
 _FWM_OF_THREE = (1, 2, -3)
-_SAMPLES = 4096
 # Loading runs no code, so a python material's index is taken to be at most this.
 _UNKNOWN_INDEX = 5.0
 
@@ -70,25 +70,27 @@ def read_light(spec: StudySpec, sweep: Sweep) -> Light:
             path = ("source", index) if len(spec.source) > 1 else ("source",)
             message = "missing, but the process needs it; add it, as in intensity: 1e12 W/m^2"
             raise Mistake((*path, "intensity"), message)
-    pumps = tuple(
-        Pump(s.wavelength, s.theta, s.phi, s.polarization, s.intensity or 1.0, s.side)
-        for s in spec.source
-    )
-    sampled = sweep.sample(tuple(pump.wavelength for pump in pumps), _SAMPLES)
+    pumps = tuple(map(_pump, spec.source))
+    sampled = sweep.sample(tuple(pump.wavelength for pump in pumps), MOST_SAMPLES)
     wavelengths = tuple(np.broadcast_arrays(*map(np.atleast_1d, sampled)))
     generated = np.empty(0)
     if mixing:
-        terms = [np.sign(number) / wavelengths[abs(number) - 1] for number in mixing]
-        wavenumber = np.sum(terms, axis=0)
-        if np.any(wavenumber <= 1e-9 * np.abs(terms).max(axis=0)):
-            raise Mistake(
-                ("process",),
-                "the generated frequency is not positive at every point; give the pump that is "
-                "subtracted the longer wavelength",
-            )
-        generated = 1 / wavenumber
+        with at_key("process"):
+            signed = tuple(np.sign(number) * wavelengths[abs(number) - 1] for number in mixing)
+            generated = generated_wavelength(signed)
     name = f"mixing {list(mixing)}" if isinstance(spec.process, tuple) else spec.process
     return Light(pumps, name, mixing, wavelengths, generated)
+
+
+def _pump(source: SourceSpec) -> Pump:
+    pump = Pump(
+        source.wavelength, source.theta, source.phi, 0.0, source.intensity or 1.0, source.side
+    )
+    given = source.polarization
+    if not isinstance(given, dict):
+        return replace(pump, psi=given)
+    is_mirrored = given.get("handed") and source.side == "substrate"
+    return replace(pump, jones=(-given["s"] if is_mirrored else given["s"], given["p"]))
 
 
 def _mixing(spec: StudySpec) -> tuple[int, ...]:

@@ -5,27 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from sheetwave.constants import LIGHT_SPEED, VACUUM_PERMITTIVITY
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.materials.bulk import NO_GAIN, Constant, Lossless
 from sheetwave.materials.curves import Curve, Table, describe_span
 from sheetwave.materials.graphene import Graphene
-from sheetwave.materials.nonlinear import D3H, ISOTROPIC, Dispersive, NonlinearSheet, Term
+from sheetwave.materials.nonlinear import (
+    D3H,
+    ISOTROPIC,
+    Dispersive,
+    NonlinearBulk,
+    NonlinearSheet,
+    Term,
+)
 from sheetwave.materials.python import PythonBulk, PythonSheet, module_exists
 from sheetwave.materials.sheets import ConstantSheet, Film, MeasuredSheet
 from sheetwave.materials.tmdc import FITTED_SPAN, MONOLAYERS, Tmdc, electronvolts
 from sheetwave.mistakes import Mistake, at_key
+from sheetwave.study.crystals import bulk_terms, constant_tensor, sheet_tensor, uniaxial
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.deferred import defer, index_squared
 from sheetwave.study.light import Light
 from sheetwave.study.oscillators import bulk_with_terms, has_terms, sheet_with_terms
 from sheetwave.study.schema.materials import GRAPHENE_KEYS, TMDC_KEYS, SheetSpec, TensorSpec
-from sheetwave.study.schema.quantities import SHEET_SUSCEPTIBILITIES, Sweep
+from sheetwave.study.schema.quantities import MOST_SAMPLES, SHEET_SUSCEPTIBILITIES, Sweep
 from sheetwave.study.schema.validators import in_dimension
 from sheetwave.values import FloatArray, arrays_in, at_point
 
 # Water and glasses have a measured k below this where they count as clear.
 _NEGLIGIBLE_K = 1e-3
-_SAMPLES = 4096
 # With this many layers a flat stack may be a cavity.
 _CAVITY_LAYERS = 3
 _RATIOS_ARE_SAFER = (
@@ -45,8 +52,54 @@ class MaterialBuilder:
     def caveats(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self._caveats))
 
-    def bulk(self, spec: Any, lit: bool = False) -> Any:
+    def half_space(self, spec: Any, lit: bool) -> Any:
         """`lit` says that a pump comes through it, so that it must be transparent."""
+        for key in ("chi2", "chi3"):
+            if getattr(spec, key) is not None:
+                message = (
+                    "a half space cannot generate; put the material in a layer, with a thickness"
+                )
+                raise Mistake((key,), message)
+        if _is_tensor(spec):
+            raise Mistake(
+                (spec.form,), "a half space must be isotropic; put the crystal in a layer"
+            )
+        return self._isotropic(spec, lit)
+
+    def bulk(self, spec: Any) -> Any:
+        material = self._crystal(spec) if _is_tensor(spec) else self._isotropic(spec)
+        terms: tuple[Term, ...] = ()
+        for order in (2, 3):
+            if (tensor := getattr(spec, f"chi{order}")) is not None:
+                with at_key(f"chi{order}"):
+                    terms += bulk_terms(tensor, order, spec.axis if spec.ordinary else None)
+                self._generates |= order == len(self._light.mixing)
+        return NonlinearBulk(material, terms, spec.rotation) if terms else material
+
+    def _crystal(self, spec: Any) -> Any:
+        if has_terms(spec):
+            raise ValueError("terms add to a single ε; give them to ordinary and extraordinary")
+        if not spec.ordinary:
+            with at_key(spec.form):
+                return self._passive(constant_tensor(spec))
+        parts = []
+        for key in ("ordinary", "extraordinary"):
+            with at_key(key):
+                part = getattr(spec, key)
+                if part is None:
+                    raise ValueError(f"missing; add it, as in {key}: {{n: 1.7}}")
+                if _is_tensor(part) or part.chi2 or part.chi3:
+                    raise ValueError("give a plain material here, and any chi2 or chi3 beside it")
+                parts.append(self._isotropic(part))
+        return uniaxial(parts[0], parts[1], spec)
+
+    def _passive(self, constant: Any) -> Any:
+        """Raises where a constant tensor has gain."""
+        sampled = self._sweep.sample(constant, MOST_SAMPLES)
+        sampled.tensor(np.ones(next((len(array) for array in arrays_in(sampled)), 1)))
+        return constant
+
+    def _isotropic(self, spec: Any, lit: bool = False) -> Any:
         if not has_terms(spec):
             return self._background(spec, lit)
         material = bulk_with_terms(self._background(spec, lit=False), spec)
@@ -96,7 +149,10 @@ class MaterialBuilder:
                 mend = "a σ⁽³⁾; add graphene, give a sheet chi3 or sigma3"
             else:
                 mend = "a σ⁽³⁾ for it (graphene's own holds for THG only); give a sheet sigma3"
-            message = f"{self._light.process} needs a sheet that has {mend}, or remove process"
+            message = (
+                f"{self._light.process} needs a sheet that has {mend}, give a layer chi{order}, "
+                "or remove process"
+            )
             raise Mistake(("process",), message)
 
     def check_resonances(self, entries: list[Any]) -> None:
@@ -107,7 +163,7 @@ class MaterialBuilder:
 
     def _constant(self, spec: Any, lit: bool) -> Constant:
         epsilon = spec.epsilon if spec.n is None else defer(index_squared, spec.n, spec.k)
-        values = np.asarray(self._sweep.sample(epsilon, _SAMPLES))
+        values = np.asarray(self._sweep.sample(epsilon, MOST_SAMPLES))
         if np.any(values == 0) and not has_terms(spec):
             raise ValueError("ε = 0 has no solution; give the material a little loss")
         if lit and np.any((values.imag != 0) | (values.real < 0)):
@@ -187,6 +243,10 @@ class MaterialBuilder:
         with at_key(spec.form):
             if spec.python:
                 return PythonSheet(self._target(spec.python), str(self._files.folder))
+            if isinstance(spec.conductance, dict):
+                if has_terms(spec):
+                    raise ValueError("terms add to a single σ; list them as a second sheet")
+                return self._passive(sheet_tensor(spec))
             if spec.conductance is not None:
                 return ConstantSheet(spec.conductance)
             if spec.form in ("n", "epsilon"):
@@ -230,7 +290,7 @@ class MaterialBuilder:
         gap = MONOLAYERS[sheet.name].gap / sheet.wavelength_scale
         if electronvolts(longest) < gap:
             sigma = sheet.conductance(np.array([longest]))[0]
-            absorbed = sigma.real / (VACUUM_PERMITTIVITY * LIGHT_SPEED)
+            absorbed = sigma.real * VACUUM_IMPEDANCE
             self._lossy_below_gap.append(
                 f"The {sheet.name} model absorbs below its gap ({absorbed * 100:.2g} % a pass at "
                 f"{describe_span(longest, longest)}), where the real material does not. That caps "
@@ -303,6 +363,10 @@ class MaterialBuilder:
             self._caveats.append(
                 f"χ⁽²⁾ of {spec.model} is held constant; its spectrum is not modelled."
             )
+
+
+def _is_tensor(spec: Any) -> bool:
+    return bool(spec.ordinary) or isinstance(spec.epsilon, dict) or isinstance(spec.n, dict)
 
 
 def _thickness(spec: Any) -> Any:

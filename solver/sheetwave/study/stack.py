@@ -1,5 +1,6 @@
 """The lattice and the stack of a study."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from sheetwave.errors import InputError
 from sheetwave.geometry.lattice import TOUCH
 from sheetwave.geometry.overlap import check_shapes
 from sheetwave.geometry.shapes import Disk, Ellipse, Lattice, Polygon, Rectangle, Shape, Stripe
-from sheetwave.geometry.staircase import slice_shape
+from sheetwave.geometry.staircase import Profile, slice_shape
 from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Layer, Sheet
-from sheetwave.study.deferred import axes_in, defer, joined, staircase
+from sheetwave.optics.slicing import staircase
+from sheetwave.study.deferred import axes_in, defer, joined
 from sheetwave.study.materials import MaterialBuilder
 from sheetwave.study.schema.keys import EntrySpec, OutlineSpec, ShapeSpec, StudySpec
 from sheetwave.study.schema.quantities import Sweep
@@ -20,6 +22,8 @@ from sheetwave.values import arrays_in, at_point
 
 # Of a swept geometry. The solver checks every one again, and fails the points that are wrong.
 _GEOMETRIES_CHECKED = 16
+# Where the tolerance will choose them.
+_SLICES_CHECKED = 100
 
 
 def build_lattice(spec: StudySpec) -> Lattice:
@@ -32,7 +36,9 @@ def build_lattice(spec: StudySpec) -> Lattice:
 
 def outlines_in(entry: EntrySpec) -> tuple[Any, ...]:
     """All that decides the entry's pattern."""
-    outlines = [part for shape in entry.shapes for part in (shape, shape.bottom) if part]
+    outlines = [
+        part for shape in entry.shapes for part in (shape, shape.bottom) if part
+    ] + entry.holes
     return entry.slices, *(_tupled([getattr(o, o.form), o.center, o.rotation]) for o in outlines)
 
 
@@ -46,8 +52,7 @@ def build_stack(spec: StudySpec, lattice: Lattice, materials: MaterialBuilder, s
         with at_key("stack", index):
             build = _layer if entry.layer else _sheet
             groups.append(build(entry, index, materials))
-            with at_key("shapes"):
-                _check_geometry(entry, lattice, sweep)
+            _check_geometry(entry, lattice, sweep)
     return defer(joined, *groups)
 
 
@@ -59,7 +64,7 @@ def _sheet(entry: EntrySpec, index: int, materials: MaterialBuilder) -> Any:
                 raise Mistake(("shapes", number, key), message)
     with at_key("sheet"):
         material = materials.sheet(entry.sheet)
-    return (Sheet(material, _tops(entry), index),)
+    return (Sheet(material, _tops(entry), index, _outlines(entry, "holes")),)
 
 
 def _layer(entry: EntrySpec, index: int, materials: MaterialBuilder) -> Any:
@@ -75,20 +80,21 @@ def _layer(entry: EntrySpec, index: int, materials: MaterialBuilder) -> Any:
             fillings.append(materials.bulk(shape.material))
     layer = Layer(background, entry.thickness, _tops(entry), tuple(fillings), index)
     if any(shape.bottom for shape in entry.shapes):
-        if entry.slices is None:
-            raise Mistake(
-                ("slices",), "missing, but a shape has a bottom; add it, as in slices: 10"
-            )
-        return defer(staircase, layer, _bottoms(entry), entry.slices, entry.profile)
+        layer = replace(layer, bottoms=_bottoms(entry), profile=entry.profile)
+        return (layer,) if entry.slices is None else defer(staircase, layer, entry.slices)
     for key in {"slices", "profile"} & entry.model_fields_set:
         raise Mistake((key,), "all walls are upright; give a shape a bottom, or remove this key")
     return (layer,)
 
 
 def _tops(entry: EntrySpec) -> tuple[Shape, ...]:
+    return _outlines(entry, "shapes")
+
+
+def _outlines(entry: EntrySpec, key: str) -> tuple[Shape, ...]:
     shapes = []
-    for number, shape in enumerate(entry.shapes):
-        with at_key("shapes", number):
+    for number, shape in enumerate(getattr(entry, key)):
+        with at_key(key, number):
             shapes.append(_shape(shape))
     return tuple(shapes)
 
@@ -132,9 +138,18 @@ def _tupled(value: Any) -> Any:
 
 
 def _check_geometry(entry: EntrySpec, lattice: Lattice, sweep: Sweep) -> None:
-    if not entry.shapes:
-        return
-    tree = lattice, _tops(entry), _bottoms(entry), entry.slices
+    if entry.shapes:
+        slices = entry.slices or (_SLICES_CHECKED if any(s.bottom for s in entry.shapes) else None)
+        tree = lattice, _tops(entry), _bottoms(entry), slices
+        with at_key("shapes"):
+            _check_patterns(tree, entry.profile, sweep)
+    if entry.holes:
+        tree = lattice, _outlines(entry, "holes"), (), None
+        with at_key("holes"):
+            _check_patterns(tree, entry.profile, sweep)
+
+
+def _check_patterns(tree: Any, profile: Profile, sweep: Sweep) -> None:
     sampled = sweep.sample(tree, _GEOMETRIES_CHECKED)
     names = ", ".join(sorted(axes_in(tree)))
     for index in range(next((len(array) for array in arrays_in(sampled)), 1)):
@@ -142,7 +157,7 @@ def _check_geometry(entry: EntrySpec, lattice: Lattice, sweep: Sweep) -> None:
         patterns = [tops]
         if slices is not None:
             pairs = zip(tops, bottoms, strict=True)
-            columns = [slice_shape(top, bottom, slices, entry.profile) for top, bottom in pairs]
+            columns = [slice_shape(top, bottom, slices, profile) for top, bottom in pairs]
             patterns = [tuple(column[at] for column in columns) for at in (0, -1)]
         try:
             for shapes in patterns:

@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sheetwave.materials.bulk import Constant
-from sheetwave.materials.python import PythonBulk, PythonSheet
-from sheetwave.materials.sheets import ConstantSheet
+from sheetwave.optics.stand_ins import without_python
 from sheetwave.store.layout import solving_order
 from sheetwave.study import Study
-from sheetwave.values import substitute
 
 PATIENCE = 15.0
 _ENOUGH_SECONDS = 0.1
@@ -40,7 +37,7 @@ def _measure(study: Study) -> float:
     def timed(share: float, count: int) -> float:
         first = int(share * (study.points - count))
         problem = study.problem(_run_of_points(study, first, count))
-        problem = substitute(problem, PythonBulk | PythonSheet, _stand_in)
+        problem = without_python(problem)
         start = time.process_time()
         solve_block(problem)
         return time.process_time() - start
@@ -65,9 +62,3 @@ def _run_of_points(study: Study, first: int, count: int) -> dict[str, Any]:
     shape = [len(axis.values) for axis in axes]
     places = np.unravel_index(np.arange(first, first + count), shape) if axes else ()
     return {axis.name: axis.values[at] for axis, at in zip(axes, places, strict=True)}
-
-
-def _stand_in(material: PythonBulk | PythonSheet) -> Constant | ConstantSheet:
-    if isinstance(material, PythonSheet):
-        return ConstantSheet(1e-4)
-    return Constant(2.25 if material.transparent else 2.25 + 0.1j)

@@ -22,7 +22,9 @@ def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockRe
         problem = replace(study.problem(coordinates), reported_orders=reported_orders)
         result = BlockResult.of(block.cells, solve_checked(problem))
         seconds = time.process_time() - started
-    return replace(result, caveats=(*result.caveats, *caveats(problem)), cpu_seconds=seconds)
+    return replace(
+        result, caveats=(*result.caveats, *caveats(problem, runs_python=True)), cpu_seconds=seconds
+    )
 
 
 def describe_exception(error: BaseException) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.optics.outputs import VARIABLES, Kind, Values, total_powers
+from sheetwave._core import FAILURE_MESSAGES
+from sheetwave.optics.outputs import FAILURE, VARIABLES, Kind, Values, total_powers
 from sheetwave.optics.problem import Problem
 
 DEPLETED_PUMP = (
@@ -32,8 +33,8 @@ class Checked:
 def check(problem: Problem, values: Values) -> Checked:
     """Fails each point that has a value which is not finite, or a negative power."""
     is_failed = np.zeros(len(values["R"]), dtype=bool)
-    reasons = {}
-    for reason, is_faulty in _faults(values):
+    values, reasons = dict(values), {}
+    for reason, is_faulty in _faults(values.pop(FAILURE), values):
         positions = np.flatnonzero(is_faulty & ~is_failed)
         if len(positions):
             is_failed[positions] = True
@@ -44,13 +45,15 @@ def check(problem: Problem, values: Values) -> Checked:
     if reasons:
         values = {name: np.array(array) for name, array in values.items()}
         for array in values.values():
-            array[is_failed] = np.nan
+            array[is_failed] = 0 if array.dtype.kind == "u" else np.nan
     conversion = sum(values[name] for name in total_powers(values, generated=True))
     caveats = (DEPLETED_PUMP,) if np.any(conversion > _CONVERSION_LIMIT) else ()
     return Checked(values, reasons, is_failed, is_unconverged, caveats)
 
 
-def _faults(values: Values) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def _faults(failures: NDArray[np.uint8], values: Values) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+    for code in np.unique(failures[failures > 0]):
+        yield f"numerical failure: {FAILURE_MESSAGES[code]}", failures == code
     for name, array in values.items():
         if VARIABLES[name].kind is not Kind.ERROR:
             is_finite = np.asarray(np.isfinite(array).reshape(len(array), -1).all(axis=1))

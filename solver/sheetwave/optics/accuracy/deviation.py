@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.optics.outputs import VARIABLES, Kind, Measure, Values, total_powers
 from sheetwave.optics.problem import Problem
 from sheetwave.optics.structure import Structure
-from sheetwave.optics.waves import VACUUM_IMPEDANCE, nonlinear_tensors
+from sheetwave.optics.waves import sources_of
 from sheetwave.values import FloatArray
 
 # Where the harmonic going one way has a zero, it is measured against this share of both ways.
@@ -20,8 +21,8 @@ def changes(new: Values, old: Values, floor: FloatArray) -> FloatArray:
     """How each power differs, as (points, powers), at most ±1. `floor` is `harmonic_floor`."""
     columns = []
     for name, value in new.items():
-        variable = VARIABLES[name]
-        if variable.measure is Measure.NONE:
+        variable = VARIABLES.get(name)
+        if variable is None or variable.measure is Measure.NONE:
             continue
         change = (value - old[name]).reshape(len(value), -1)
         if variable.measure is Measure.RELATIVE:
@@ -37,8 +38,9 @@ def changes(new: Values, old: Values, floor: FloatArray) -> FloatArray:
 def harmonic_floor(problem: Problem, structure: Structure) -> FloatArray:
     """The generated power below which there is none."""
     response = np.zeros(problem.points)
-    for tensor in nonlinear_tensors(problem, structure).values():
-        response += np.abs(tensor).reshape(problem.points, -1).max(axis=1)
+    # A bulk χ acts as a sheet's Z₀σ of the same size does, over a depth of 1 / k₀.
+    for source in sources_of(problem, structure):
+        response += np.abs(source.tensor).reshape(problem.points, -1).max(axis=1)
     squared_fields = [2 * VACUUM_IMPEDANCE * pump.intensity for pump in problem.pumps]
     driving = math.prod(squared_fields[abs(number) - 1] for number in problem.mixing)
     bare = response**2 * driving / np.fmax(sum(squared_fields), 1e-300)

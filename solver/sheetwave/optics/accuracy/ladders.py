@@ -12,16 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetwave import limits
 from sheetwave.geometry.shapes import Disk
+from sheetwave.optics.accuracy.no_answer import has_critical_corner
 from sheetwave.optics.problem import Problem
+from sheetwave.optics.slicing import has_slopes, sliced
 from sheetwave.optics.structure import Structure
-from sheetwave.optics.truncation import least_orders_of, order_spacing, sides_of
+from sheetwave.optics.truncation import layer_thicknesses, least_orders_of, order_spacing, sides_of
 from sheetwave.optics.waves import Wave, waves_of
 from sheetwave.values import ComplexArray, FloatArray, IntArray, Integers
 
 
 class Setting(NamedTuple):
-    """What a key of `Numerics` truncates: "orders" or "basis", and of which waves."""
+    """What a key of `Numerics` truncates: "orders", "basis", "level" or "slices", and of which
+    waves."""
 
     kind: str
     is_generated: bool
@@ -32,6 +36,8 @@ TRUNCATIONS = {
     "basis": Setting("basis", False),
     "harmonic_orders": Setting("orders", True),
     "harmonic_basis": Setting("basis", True),
+    "level": Setting("level", False),
+    "slices": Setting("slices", False),
 }
 
 # By the lattice's dimensions. A rung costs two to six times the one below it.
@@ -40,6 +46,11 @@ RUNGS = {
     ("orders", 2): (2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48),
     ("basis", 1): (4, 6, 8, 12, 16, 24, 32, 46, 64, 90, 128, 180, 256),
     ("basis", 2): (2, 4, 6, 8, 12, 16, 22, 30, 40, 54),
+    **{("level", dimensions): tuple(range(most + 1)) for dimensions, most in limits.LEVEL.items()},
+    **{
+        ("slices", dimensions): (2, 3, 4, 6, 9, 13, 19, 27, 38, 54, 76, 107, 150, 212)
+        for dimensions in (1, 2)
+    },
 }
 _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2): 22}
 # A thin feature raises the first orders no further than this.
@@ -52,6 +63,11 @@ _WEIGHTS = {
     "orders": (1.5, 0.75, 0.0),
     "pillars": (1.5, 0.75, 0.2),
     "metal": (1.5, 0.75, 0.4),
+    "slices": (1.5, 0.75, 0.0),
+    # A level divides the error by about ten in 1D, and by three in 2D.
+    "level in 1D": (0.4, 0.04, 0.0),
+    "level in 2D": (0.6, 0.15, 0.0),
+    "critical": (2.0, 1.0, 0.0),
 }
 
 
@@ -67,26 +83,57 @@ class Ladder:
     lowest: IntArray
     trusted: IntArray
     weights: FloatArray
-    has_own_limit: bool
+    has_user_limit: bool
 
 
 def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
     """One for each truncation that matters to the result and that the user has left open."""
-    uses = {"orders": not structure.is_uniform, "basis": bool(structure.edge_sheets)}
+    uses = {
+        "orders": not structure.is_uniform and not structure.is_fitted,
+        "basis": bool(structure.edge_sheets),
+        "level": structure.is_fitted,
+        "slices": has_slopes(problem),
+    }
+    problem = sliced(problem)
     waves, ladders = waves_of(problem, structure), []
     for name, (kind, is_generated) in TRUNCATIONS.items():
         if is_generated and not problem.mixing:
             continue
-        if getattr(problem.numerics, name) is None and uses[kind]:
-            own = waves[-1:] if is_generated else waves[: len(problem.pumps)]
-            ladders.append(_ladder(name, problem, structure, own))
+        if getattr(problem.numerics, name) is not None or not uses[kind]:
+            continue
+        if kind in ("level", "slices"):
+            ladders.append(_shared_ladder(name, problem, structure, waves))
+        else:
+            truncated_waves = waves[-1:] if is_generated else waves[: len(problem.pumps)]
+            ladders.append(_ladder(name, problem, structure, truncated_waves))
     return ladders
+
+
+def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:
+    """Of the fitted basis or of a staircase, which all waves share."""
+    dimensions, lowest = structure.lattice.dimensions, np.zeros(problem.points, dtype=np.int64)
+    rungs = np.array(RUNGS[name, dimensions])
+    weights = np.tile(
+        _WEIGHTS[name if name == "slices" else f"level in {dimensions}D"], (problem.points, 1)
+    )
+    if name == "slices":
+        # A step must be a small part of a wavelength, and results stand still until it is.
+        depth = sum(layer_thicknesses(problem, structure), np.zeros(problem.points))
+        densest = [
+            np.sqrt(np.fmax(w.permittivity.real.max(axis=1), 1)) * w.wavenumber for w in waves
+        ]
+        first = np.clip(
+            np.searchsorted(rungs, depth * np.max(densest, axis=0)), 3, len(rungs) // 2 + 1
+        )
+        return Ladder(name, rungs, first, lowest, lowest + 1, weights.T, False)
+    weights[has_critical_corner(structure, waves)] = _WEIGHTS["critical"]
+    return Ladder(name, rungs, lowest + 2, lowest, lowest + 2, weights.T, False)
 
 
 def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:
     kind, dimensions = TRUNCATIONS[name].kind, structure.lattice.dimensions
-    own_limit = getattr(problem.numerics, f"max_{kind}")
-    limit = _LIMITS[kind, dimensions] if own_limit is None else own_limit
+    user_limit = getattr(problem.numerics, f"max_{kind}")
+    limit = _LIMITS[kind, dimensions] if user_limit is None else user_limit
     rungs = [rung for rung in RUNGS[kind, dimensions] if 1.2 * rung <= limit] + [limit]
     if len(rungs) < 3:
         rungs = sorted({max(limit * third // 3, int(kind == "basis")) for third in (1, 2, 3)})
@@ -105,13 +152,13 @@ def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]
     measurable = lowest + np.count_nonzero(weights, axis=1)
     first = np.minimum(np.maximum(np.searchsorted(rungs, least), measurable), len(rungs) - 1)
     trusted = np.maximum(np.searchsorted(rungs, least / 1.5), lowest + 1)
-    return Ladder(name, np.array(rungs), first, lowest, trusted, weights.T, own_limit is not None)
+    return Ladder(name, np.array(rungs), first, lowest, trusted, weights.T, user_limit is not None)
 
 
 def truncated(problem: Problem, chosen: Mapping[str, Integers]) -> Problem:
     """The problem with these truncations, and no tolerance."""
     numerics = replace(problem.numerics, tolerance=None, **chosen)  # type: ignore[arg-type]
-    if numerics.orders is None:
+    if numerics.orders is None and numerics.method != "fitted":
         numerics = replace(numerics, orders=0)
     return replace(problem, numerics=numerics)
 
@@ -177,5 +224,5 @@ def _least_basis(problem: Problem, structure: Structure, wave: Wave, limit: int)
 def _plasmon(structure: Structure, sheet: int, wave: Wave) -> ComplexArray:
     """The quasi-static wave number ik₀(ε₁ + ε₂) / Z₀σ, with the densest media beside the sheet."""
     beside = structure.media_beside(structure.sheets[sheet].interface)
-    screening = sum(np.fmax(wave.permittivity[:, own].real.max(axis=1), 1) for own in beside)
+    screening = sum(np.fmax(wave.permittivity[:, side].real.max(axis=1), 1) for side in beside)
     return 1j * wave.wavenumber * screening / (wave.conductance[:, sheet] + 1e-30)

@@ -4,19 +4,22 @@ The error from one truncation is read from the steps that lead up to it, with th
 The errors of all truncations add. A point's path does not depend on the points beside it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from sheetwave.optics.accuracy.caveats import memory_estimate
+from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
-from sheetwave.optics.outputs import Values
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.accuracy.methods import can_be_fitted, prefers_fitted, with_method
+from sheetwave.optics.accuracy.no_answer import sheets_on_metal
+from sheetwave.optics.outputs import METHODS, Values
+from sheetwave.optics.problem import Method, Problem, asks_for_plane_waves
+from sheetwave.optics.slicing import sliced
 from sheetwave.optics.solve import solve_truncated
-from sheetwave.optics.structure import Structure, by_structure
+from sheetwave.optics.structure import by_geometry, structure_of
 from sheetwave.values import FloatArray, IntArray, take
 
-# Without a limit from the user, a truncation that needs more bytes than this is not tried.
-MEMORY_LIMIT = 0.8 * 2**30
 _ROUNDING = 1e-12
 # A step smaller than this share of an error that cannot be lowered is not worth its cost.
 _WORTHWHILE = 0.3
@@ -27,31 +30,59 @@ def search_to_tolerance(problem: Problem) -> tuple[Values, dict[str, IntArray]]:
     exceeds the tolerance, the limits were met."""
     results: Values = {}
     truncations: dict[str, IntArray] = {}
-    for points, own, structure in by_structure(problem):
-        search = _Search(own, structure)
+    for points, search in _searches(problem):
+        if "error" not in results:
+            results["error"] = np.full(problem.points, np.inf)
+        is_better = search.error < results["error"][points]
         for name, value in (search.values | {"error": search.error}).items():
             if name not in results:
-                results[name] = np.empty((problem.points, *value.shape[1:]), value.dtype)
-            results[name][points] = value
+                results[name] = np.zeros((problem.points, *value.shape[1:]), value.dtype)
+            results[name][points[is_better]] = value[is_better]
         for name, rungs in search.truncations.items():
-            truncations.setdefault(name, np.ones(problem.points, dtype=int))[points] = rungs
+            truncations.setdefault(name, np.ones(problem.points, dtype=int))[points[is_better]] = (
+                rungs[is_better]
+            )
     return results, truncations
+
+
+def _searches(problem: Problem) -> Iterator[tuple[IntArray, "_Search"]]:
+    """Points that plane waves leave unconverged come again, in the fitted basis."""
+    for points, part in by_geometry(problem):
+        if part.numerics.method != "auto" or asks_for_plane_waves(part.numerics):
+            yield points, _Search(part, part.numerics.method)
+            continue
+        is_fitted = prefers_fitted(part)
+        if len(others := np.flatnonzero(~is_fitted)):
+            search = _Search(take(part, others), "edge")
+            yield points[others], search
+            left = others[~(search.error <= take(part.numerics.tolerance, others))]
+            is_fitted[left] = len(left) > 0 and can_be_fitted(part)
+        if len(chosen := np.flatnonzero(is_fitted)):
+            yield points[chosen], _Search(take(part, chosen), "fitted")
 
 
 def chosen(problem: Problem) -> Problem:
     """The problem of one point, with the truncation that error control chooses for it."""
     if problem.numerics.tolerance is None:
         return problem
-    return truncated(problem, {k: int(v[0]) for k, v in search_to_tolerance(problem)[1].items()})
+    values, truncations = search_to_tolerance(problem)
+    if problem.numerics.method == "auto":
+        is_fitted = METHODS[values["method"][0]] == "fitted"
+        problem = with_method(problem, "fitted" if is_fitted else "edge")
+        truncations = {
+            k: v for k, v in truncations.items() if k == "slices" or (k == "level") == is_fitted
+        }
+    return truncated(problem, {name: int(rungs[0]) for name, rungs in truncations.items()})
 
 
 class _Search:
     """Solves points of one structure to their tolerance."""
 
-    def __init__(self, problem: Problem, structure: Structure) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, method: Method) -> None:
+        self._problem = problem = with_method(problem, method)
+        structure = structure_of(problem)
         self._tolerance = np.full(problem.points, problem.numerics.tolerance, dtype=float)
-        self._floor = harmonic_floor(problem, structure)
+        self._floor = harmonic_floor(sliced(problem), structure)
         self._ladders = ladders_of(problem, structure)
         shape, points = (len(self._ladders), problem.points), np.arange(problem.points)
         self._levels = np.array([one.first for one in self._ladders], dtype=int).reshape(shape)
@@ -66,6 +97,12 @@ class _Search:
         self._drops = np.zeros((3, *shape, powers))
         self._fresh = np.zeros(shape, dtype=int)
         self._can_rise = np.ones(shape, dtype=bool)
+        # Where the physics has no answer, no rung brings one, and a chance agreement means nothing.
+        self._is_hopeless = np.zeros(problem.points, dtype=bool)
+        if structure.is_fitted:
+            for _, touches in sheets_on_metal(sliced(problem), structure):
+                self._is_hopeless |= touches
+        self._can_rise[:, self._is_hopeless] = False
 
         points = points[_is_finite(self.values)] if self._ladders else points[:0]
         self._measure(points)
@@ -74,7 +111,8 @@ class _Search:
 
     @property
     def error(self) -> FloatArray:
-        return np.clip(self._errors(slice(None)).sum(axis=0), _ROUNDING, 1.0)
+        least = np.where(self._is_hopeless, 1.0, _ROUNDING)
+        return np.clip(self._errors(slice(None)).sum(axis=0), least, 1.0)
 
     @property
     def truncations(self) -> dict[str, IntArray]:
@@ -96,7 +134,7 @@ class _Search:
         rises = errors.sum(axis=0) > tolerance
         rises &= open_errors.max(axis=0) > np.where(lasting < tolerance, 0, _WORTHWHILE * lasting)
         self._raise(points[rises], open_errors.argmax(axis=0)[rises])
-        # A resonance that has moved onto the point makes it more sensitive to everything.
+        # A large step may have moved a resonance onto the point, so the older steps are taken anew.
         doubtful = ~rises & (self._fresh < self._depth)[:, points].any(axis=0)
         self._measure(points[doubtful])
         return points[rises | doubtful]
@@ -104,8 +142,8 @@ class _Search:
     def _raise(self, points: IntArray, which: IntArray) -> None:
         levels = self._levels[:, points]
         levels[which, np.arange(len(points))] += 1
-        has_own_limit = np.array([ladder.has_own_limit for ladder in self._ladders])
-        allowed = self._fits(points, levels) | has_own_limit[which]
+        has_user_limit = np.array([ladder.has_user_limit for ladder in self._ladders])
+        allowed = self._fits(points, levels) | has_user_limit[which]
         self._can_rise[which[~allowed], points[~allowed]] = False
         points, which, levels = points[allowed], which[allowed], levels[:, allowed]
         if not len(points):
@@ -130,15 +168,15 @@ class _Search:
             stale = points[self._fresh[index, points] < self._depth[index, points]]
             self._fresh[index, stale] = self._depth[index, stale]
             for down in range(self._depth[index, stale].max(initial=0)):
-                own = stale[self._depth[index, stale] > down]
-                levels = self._levels[:, own]
-                levels[index] = np.maximum(levels[index] - down - 1, ladder.lowest[own])
-                present, below = _taken(self.values, own), self._solve(own, levels)
-                self._drops[down, index, own] = changes(present, below, self._floor[own])
+                some = stale[self._depth[index, stale] > down]
+                levels = self._levels[:, some]
+                levels[index] = np.maximum(levels[index] - down - 1, ladder.lowest[some])
+                present, below = _taken(self.values, some), self._solve(some, levels)
+                self._drops[down, index, some] = changes(present, below, self._floor[some])
 
     def _lower_to_fit(self) -> None:
         points = np.arange(self._problem.points)
-        is_free = np.array([not one.has_own_limit for one in self._ladders], dtype=bool)[:, None]
+        is_free = np.array([not one.has_user_limit for one in self._ladders], dtype=bool)[:, None]
         lowest = np.array([one.lowest for one in self._ladders]).reshape(self._levels.shape)
         while True:
             lowered = is_free & (self._levels > lowest + 1) & ~self._fits(points, self._levels)
@@ -148,9 +186,9 @@ class _Search:
 
     def _fits(self, points: IntArray, levels: IntArray) -> np.ndarray:
         fits = np.ones(len(points), dtype=bool)
-        if len(points) and memory_estimate(self._at(points, levels)) > MEMORY_LIMIT:
+        if len(points) and not is_affordable(self._at(points, levels)):
             for i in range(len(points)):
-                fits[i] = memory_estimate(self._at(points[[i]], levels[:, [i]])) <= MEMORY_LIMIT
+                fits[i] = is_affordable(self._at(points[[i]], levels[:, [i]]))
         return fits
 
     def _solve(self, points: IntArray, levels: IntArray) -> Values:

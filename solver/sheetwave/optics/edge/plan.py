@@ -8,6 +8,7 @@ from typing import cast
 
 import numpy as np
 
+from sheetwave._core import WINDOW_START
 from sheetwave.geometry.overlap import owner_at
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
 from sheetwave.optics.edge.patches import patch_basis, window
@@ -16,24 +17,26 @@ from sheetwave.optics.edge.ribbon_tail import Sampling, chebyshev_points, ribbon
 from sheetwave.optics.orders import cutoff_of, far_orders, wavevectors
 from sheetwave.optics.plan import Component, EdgePlan, Patch, TailBlock
 from sheetwave.optics.structure import Structure
-from sheetwave.optics.truncation import WINDOW_START, Cut
+from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 _KERNEL_NODES = 5
 
 
 def edge_plan(
-    structure: Structure, cut: Cut, orders: IntArray, mixed_bases: tuple[int, ...]
+    structure: Structure, truncation: Truncation, orders: IntArray, mixed_bases: tuple[int, ...]
 ) -> EdgePlan:
     if structure.lattice.dimensions == 1:
-        plan = _ribbon_plan(structure, replace(cut, shift=(0, 0)), mixed_bases)
-        return replace(plan, far_orders=far_orders(structure.lattice, cut))
-    return _patch_plan(structure, cut, orders, mixed_bases)
+        plan = _ribbon_plan(structure, replace(truncation, shift=(0, 0)), mixed_bases)
+        return replace(plan, far_orders=far_orders(structure.lattice, truncation))
+    return _patch_plan(structure, truncation, orders, mixed_bases)
 
 
 @lru_cache(maxsize=8)
-def _ribbon_plan(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -> EdgePlan:
-    period, cutoff = float(structure.lattice.periods[0]), cutoff_of(structure.lattice, cut)
+def _ribbon_plan(
+    structure: Structure, truncation: Truncation, mixed_bases: tuple[int, ...]
+) -> EdgePlan:
+    period, cutoff = float(structure.lattice.periods[0]), cutoff_of(structure.lattice, truncation)
     owned = [
         (index, sheet.interface, ribbon)
         for index, sheet in structure.edge_sheets
@@ -42,21 +45,29 @@ def _ribbon_plan(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -
     # A continuous sheet under the ribbons puts odd powers of 1 / k into the kernel.
     continuous = {sheet.interface for sheet in structure.sheets if sheet.method == "uniform"}
     is_even = not any(interface in continuous for _, interface, _ in owned)
-    sampling = Sampling(cutoff * 2**cut.level, _KERNEL_NODES if is_even else 9, 2 if is_even else 1)
-    blocks = ribbon_blocks([own[1:] for own in owned], period, cut.basis, sampling, cut.is_conical)
+    sampling = Sampling(
+        cutoff * 2**truncation.level, _KERNEL_NODES if is_even else 9, 2 if is_even else 1
+    )
+    blocks = ribbon_blocks(
+        [own[1:] for own in owned], period, truncation.basis, sampling, truncation.is_conical
+    )
     patches = []
     for number, (sheet, _, ribbon) in enumerate(owned):
         half_width, center = float(ribbon.width) / 2, float(ribbon.center)
         mutual = [b.rows for b in blocks if b.row_patch == number != b.col_patch]
         mutual += [b.moments.shape[1] for b in blocks if b.col_patch == number != b.row_patch]
-        reach = cut.basis if cut.level else ribbon_reach(cutoff * half_width, cut.basis)
-        values_x, values_y, weights = ribbon_quadrature(cut.basis, sum(mixed_bases))
+        reach = (
+            truncation.basis
+            if truncation.level
+            else ribbon_reach(cutoff * half_width, truncation.basis)
+        )
+        values_x, values_y, weights = ribbon_quadrature(truncation.basis, sum(mixed_bases))
         edges = np.array([[center - half_width, 0], [center + half_width, 0]])
         patches.append(
             Patch(
                 sheet,
                 2 * max([reach, *mutual]),
-                ribbon_overlap(cut.basis) * (half_width / period),
+                ribbon_overlap(truncation.basis) * (half_width / period),
                 _surroundings(structure, edges, sampling.cutoff),
                 values_x,
                 values_y,
@@ -65,18 +76,18 @@ def _ribbon_plan(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -
                 half_width,
             )
         )
-    no_orders = far_orders(structure.lattice, Cut(0))
+    no_orders = far_orders(structure.lattice, Truncation(0))
     return EdgePlan(tuple(patches), blocks, sampling.nodes, no_orders, cutoff, sampling.cutoff)
 
 
 def _patch_plan(
-    structure: Structure, cut: Cut, orders: IntArray, mixed_bases: tuple[int, ...]
+    structure: Structure, truncation: Truncation, orders: IntArray, mixed_bases: tuple[int, ...]
 ) -> EdgePlan:
-    lattice, bloch = structure.lattice, np.array(cut.bloch)
-    cutoff = cutoff_of(lattice, cut)
-    far_cutoff = cutoff * 2**cut.level
+    lattice, bloch = structure.lattice, np.array(truncation.bloch)
+    cutoff = cutoff_of(lattice, truncation)
+    far_cutoff = cutoff * 2**truncation.level
     k = wavevectors(lattice, bloch, orders)
-    far = far_orders(lattice, cut)
+    far = far_orders(lattice, truncation)
     lengths = np.hypot(*wavevectors(lattice, bloch, far).T)
     shares = window(lengths, far_cutoff) ** 2 - window(lengths, cutoff) ** 2
     far, shares = far[shares > 0], shares[shares > 0]
@@ -89,7 +100,7 @@ def _patch_plan(
     for interface, sheets in groupby(structure.edge_sheets, lambda pair: pair[1].interface):
         shapes = structure.patches_on(interface)
         sheet_of = [index for index, sheet in sheets for _ in sheet.shapes]
-        basis = patch_basis(shapes, lattice, cut.basis)
+        basis = patch_basis(shapes, lattice, truncation.basis)
         near = basis.transform(k).T * window(np.hypot(*k.T), cutoff)
         beyond = (
             basis.transform(wavevectors(lattice, bloch, far)).T * shares**0.5 if len(far) else None
@@ -107,7 +118,7 @@ def _patch_plan(
             )
         for number, part in enumerate(basis.parts):
             size = part.functions.stop - part.functions.start
-            values = _patch_values(shapes, lattice, cut.basis, mixed_bases, number)
+            values = _patch_values(shapes, lattice, truncation.basis, mixed_bases, number)
             patches.append(
                 Patch(
                     sheet_of[part.owner],

@@ -1,18 +1,16 @@
 """E and H in the cover, the layers and the substrate."""
 
-from typing import cast
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.geometry.overlap import owner_at
+from sheetwave.optics.fields.fitted import fitted_fields
 from sheetwave.optics.fields.plane_waves import all_components, plane_waves
 from sheetwave.optics.fields.series import Rows, add_series, pieces, rows_of
 from sheetwave.optics.fields.solution import SolvedWave, media_at, solve_point
 from sheetwave.optics.fields.tail import add_tail
-from sheetwave.optics.plan import Expansion, Pattern
 from sheetwave.optics.problem import Problem
-from sheetwave.optics.waves import VACUUM_IMPEDANCE
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 
@@ -25,19 +23,23 @@ def near_fields(
     rows = rows.centred(batch.origin)
     fields = {}
     for wave in waves:
-        total = rows.zeros(6)
-        media = media_at(wave.interfaces, rows.depths)
-        for medium in np.unique(media).tolist():
-            chosen = np.flatnonzero(media == medium)
-            if 0 < medium < len(wave.interfaces):
-                _add_layer(total, rows, chosen, wave, medium - 1)
-            else:
-                _add_half_space(total, rows, chosen, wave, int(medium > 0))
-        add_tail(total, rows, wave)
+        total = fitted_fields(rows, wave) if wave.structure.is_fitted else _series(rows, wave)
         total *= wave.amplitude / np.repeat([1, VACUUM_IMPEDANCE], 3)
         fields[f"{wave.prefix}E"] = rows.restored(total[..., :3])
         fields[f"{wave.prefix}H"] = rows.restored(total[..., 3:])
     return fields
+
+
+def _series(rows: Rows, wave: SolvedWave) -> ComplexArray:
+    total, media = rows.zeros(6), media_at(wave.interfaces, rows.depths)
+    for medium in np.unique(media).tolist():
+        chosen = np.flatnonzero(media == medium)
+        if 0 < medium < len(wave.interfaces):
+            _add_layer(total, rows, chosen, wave, medium - 1)
+        else:
+            _add_half_space(total, rows, chosen, wave, int(medium > 0))
+    add_tail(total, rows, wave)
+    return total
 
 
 def _add_half_space(
@@ -65,7 +67,9 @@ def _add_layer(
 ) -> None:
     is_inside = media_at(wave.interfaces, wave.probed) == layer + 1
     probes, probed = wave.probes[is_inside], wave.probed[is_inside]
-    fields = all_components(wave.k / wave.wavenumber, probes[:, 0], probes[:, 1])
+    fields = all_components(
+        wave.k / wave.wavenumber, probes[:, 0], -wave.normal_probes[is_inside], probes[:, 2]
+    )
 
     def add(target: ComplexArray, some: IntArray, table: ComplexArray) -> None:
         def coefficients(depths: FloatArray, orders: IntArray) -> ComplexArray:
@@ -73,46 +77,16 @@ def _add_layer(
 
         add_series(target, rows, some, wave.k, coefficients)
 
-    shapes, plan = wave.structure.layers[layer], wave.expansion.layers[layer]
-    values = wave.permittivity[plan.first_medium :][: 1 + shapes.regions]
-    if np.all(values == values[0]):
-        fields[:, 2] /= values[0]
-        add(total, chosen, fields)
-        return
-    # Across a wall D is continuous and E jumps, so the series of D is summed and then divided.
-    displacement = _split_at_walls(fields, wave.expansion, cast(Pattern, plan.pattern), values)
-    add(total[..., :2], chosen, displacement)
-    by_owner = values[np.array([*shapes.kinds, -1]) + 1]
-    for some in pieces(chosen, 8 * len(rows.offsets)):
-        x, y = np.moveaxis(rows.positions(some), -1, 0)
-        total[some, :, :2] /= by_owner[owner_at(shapes.shapes, wave.structure.lattice, x, y), None]
+    if probes[:, 1].any():
+        # Across a wall D is continuous and E jumps, so the series of D is summed and then divided.
+        add(total[..., :2], chosen, probes[:, 1])
+        shapes = wave.structure.layers[layer]
+        by_owner = wave.permittivity[
+            wave.structure.first_media[layer] + np.array([*shapes.kinds, -1]) + 1
+        ]
+        for some in pieces(chosen, 8 * len(rows.offsets)):
+            x, y = np.moveaxis(rows.positions(some), -1, 0)
+            total[some, :, :2] /= by_owner[
+                owner_at(shapes.shapes, wave.structure.lattice, x, y), None
+            ]
     add(total, chosen, fields)
-
-
-def _split_at_walls(
-    fields: ComplexArray, expansion: Expansion, pattern: Pattern, values: ComplexArray
-) -> ComplexArray:
-    """Leaves in `fields` the E that runs along the walls, and returns the D that crosses them."""
-    differences = expansion.orders[:, None] - expansion.orders + expansion.spread
-
-    def transposed_toeplitz(table: ComplexArray) -> ComplexArray:
-        return table[differences[..., 0], differences[..., 1]].T
-
-    def divided(field: ComplexArray, by: ComplexArray) -> ComplexArray:
-        matrix = transposed_toeplitz(np.tensordot(by[1:] - by[0], pattern.indicators, 1))
-        matrix += by[0] * np.eye(len(matrix))
-        flat = field.reshape(-1, len(matrix))
-        return cast(ComplexArray, np.linalg.solve(matrix.T, flat.T)).T.reshape(field.shape)
-
-    def across(field: ComplexArray) -> ComplexArray:
-        if pattern.normals is None:
-            return field * [[1], [0]]
-        xx, xy, yy = map(transposed_toeplitz, pattern.normals)
-        x, y = field[:, 0], field[:, 1]
-        return np.stack([x @ xx + y @ xy, x @ xy + y @ yy], axis=1)
-
-    fields[:, 2] = divided(fields[:, 2], values)
-    normal = across(fields[:, :2])
-    whole, of_normal = divided(np.stack([fields[:, :2], normal]), 1 / values)
-    fields[:, :2] -= normal
-    return (across(whole) + of_normal) / 2

@@ -23,7 +23,7 @@ _ROUNDING = 1e-12
 
 class _Ribbon:
     def __init__(self, patch: Patch, wave: SolvedWave) -> None:
-        self._basis, self._bloch = wave.cut.basis, wave.bloch
+        self._basis, self._bloch = wave.truncation.basis, wave.bloch
         self._period = cell_size(wave.structure.lattice)
         self._center, self.radius = patch.center, patch.half_width
 
@@ -52,7 +52,9 @@ class _Island:
         from sheetwave.optics.edge.patches import patch_basis  # imports SciPy
 
         self._lattice: Lattice = wave.structure.lattice
-        basis = patch_basis(wave.structure.sheets[sheet].shapes, self._lattice, wave.cut.basis)
+        basis = patch_basis(
+            wave.structure.sheets[sheet].shapes, self._lattice, wave.truncation.basis
+        )
         self._patch, self._center = basis.patches[number], basis.centers[number]
         self._bloch, self._scale = wave.bloch, math.sqrt(cell_size(self._lattice))
         self.radius = self._patch.radius

@@ -1,5 +1,7 @@
 """All six components of plane waves, from the core's tangential E and h = Z₀ ẑ × H.
 
+Here z points up, and in the core down, where h = Z₀ H × ẑ: the tangential E and h are the same.
+
 Wave vectors are in units of the vacuum wave number. Fields have their components on the last axis
 but one, and the orders on the last.
 """
@@ -11,11 +13,12 @@ import numpy as np
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 
-def all_components(k: FloatArray, electric: ComplexArray, magnetic: ComplexArray) -> ComplexArray:
-    """Ex, Ey, ε Ez and Z₀ H."""
+def all_components(
+    k: FloatArray, electric: ComplexArray, normal: ComplexArray, magnetic: ComplexArray
+) -> ComplexArray:
+    """E and Z₀ H. `normal` is E_z."""
     (e_x, e_y), (h_x, h_y) = (np.moveaxis(field, -2, 0) for field in (electric, magnetic))
-    k_x, k_y = k.T
-    return np.stack([e_x, e_y, k_x * h_x + k_y * h_y, h_y, -h_x, k_x * e_y - k_y * e_x], axis=-2)
+    return np.stack([e_x, e_y, normal, h_y, -h_x, k[:, 0] * e_y - k[:, 1] * e_x], axis=-2)
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,5 @@ def plane_waves(
     # In these forms nothing cancels, although k may be a million times the light's.
     across = np.array([-k[:, 1], k[:, 0]])
     magnetic = (permittivity * electric - across * np.sum(across * electric, axis=0)) / gamma
-    fields = all_components(k, electric, magnetic)
-    fields[2] = np.sum(k.T * electric, axis=0) / gamma
+    fields = all_components(k, electric, np.sum(k.T * electric, axis=0) / gamma, magnetic)
     return PlaneWaves(fields, 1j * wavenumber * gamma, start)

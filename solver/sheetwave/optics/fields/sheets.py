@@ -1,21 +1,20 @@
 """The tangential field and the current on a sheet."""
 
 from dataclasses import replace
-from typing import cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sheetwave.constants import VACUUM_IMPEDANCE
 from sheetwave.errors import InputError
-from sheetwave.geometry.overlap import owner_at
-from sheetwave.geometry.segments import BACKGROUND
+from sheetwave.geometry.overlap import is_covered
 from sheetwave.optics.fields.currents import patch_functions
+from sheetwave.optics.fields.fitted import fitted_sheet_field
 from sheetwave.optics.fields.series import Rows, add_series, rows_of
 from sheetwave.optics.fields.solution import SolvedWave, solve_point
 from sheetwave.optics.fields.tail import add_tail
-from sheetwave.optics.plan import Patch
 from sheetwave.optics.problem import Problem, Sheet
-from sheetwave.optics.waves import VACUUM_IMPEDANCE
 from sheetwave.values import ComplexArray
 
 # Below this Z₀σ, what is left of j - j_nl is rounding error.
@@ -31,13 +30,16 @@ def sheet_fields(
         raise InputError(f"entry {entry} of the stack is not a sheet")
     batch, waves = solve_point(problem, np.empty(0))
     rows, structure = rows_of(x, y, 0).centred(batch.origin), batch.structure
-    entries = [problem.stack[sheet.place].entry for sheet in structure.sheets]
+    entries = batch.entries[len(structure.layers) :]
     if entry in entries:
         sheet = entries.index(entry)
         tensors = [source.tensor[0] for source in batch.plan.sources if source.sheet == sheet]
         pairs = _on_sheet(rows, waves, sheet, batch.plan.mixing, tensors[0] if tensors else None)
-        shapes, (at_x, at_y) = structure.sheets[sheet].shapes, np.moveaxis(rows.positions(), -1, 0)
-        is_off = bool(shapes) and owner_at(shapes, structure.lattice, at_x, at_y) == BACKGROUND
+        placed = rows.positions() + (batch.origin if structure.is_fitted else 0)
+        outlines = structure.sheets[sheet]
+        is_off: Any = ~is_covered(
+            outlines.shapes, outlines.holes, structure.lattice, *np.moveaxis(placed, -1, 0)
+        )
     else:
         # Its shapes have no area.
         pairs, is_off = [(rows.zeros(2), rows.zeros(2)) for _ in waves], True
@@ -60,26 +62,31 @@ def _on_sheet(
     has_patches = waves[0].structure.sheets[sheet].method == "edge"
     pairs: list[tuple[ComplexArray, ComplexArray]] = []
     for wave in waves:
-        conductance, own_tensor = wave.conductance[sheet], tensor if wave.incident is None else None
+        conductance, driving = wave.conductance[sheet], tensor if wave.incident is None else None
         if has_patches and abs(conductance) > _INSULATING:
             currents = {i: c for i, (patch, c) in enumerate(wave.patches) if patch.sheet == sheet}
             current = driven = _on_patches(rows, wave, currents)
-            if own_tensor is not None:
+            if driving is not None:
                 # What the basis lacks of j_nl it lacks of j too, and 1 / σ would magnify that.
-                rest = {i: c - _source(waves, i, mixing, own_tensor) for i, c in currents.items()}
+                sources = wave.by_patch(wave.patch_sources)
+                rest = {i: c - sources[i] for i, c in currents.items()}
                 driven = _on_patches(rows, wave, rest)
             pairs.append((driven / conductance, current))
             continue
         electric = _in_plane(rows, wave, sheet)
         current = conductance * electric
-        if own_tensor is not None:
-            current += _mixed(own_tensor, mixing, [field for field, _ in pairs])
+        if wave.conductance_tensor is not None:
+            current = electric @ wave.conductance_tensor[sheet].reshape(2, 2).T
+        if driving is not None:
+            current += _mixed(driving, mixing, [field for field, _ in pairs])
         pairs.append((electric, current))
     return pairs
 
 
 def _in_plane(rows: Rows, wave: SolvedWave, sheet: int) -> ComplexArray:
-    """E from its Fourier series."""
+    """E from its series."""
+    if wave.structure.is_fitted:
+        return fitted_sheet_field(rows, wave, sheet)
     depth = wave.interfaces[wave.structure.sheets[sheet].interface]
     rows, total = replace(rows, depths=np.full_like(rows.depths, depth)), rows.zeros(2)
     series = wave.sheet_fields[None, sheet]
@@ -92,8 +99,8 @@ def _on_patches(
     rows: Rows, wave: SolvedWave, coefficients: dict[int, ComplexArray]
 ) -> ComplexArray:
     functions, positions, total = patch_functions(wave), rows.positions(), rows.zeros(2)
-    for index, own in coefficients.items():
-        total += functions[index].values(own, positions.reshape(-1, 2)).reshape(total.shape)
+    for index, part in coefficients.items():
+        total += functions[index].values(part, positions.reshape(-1, 2)).reshape(total.shape)
     return total
 
 
@@ -106,22 +113,3 @@ def _mixed(
         field = pumps[abs(number) - 1]
         operands += [field if number > 0 else field.conj(), [..., axis]]
     return np.einsum(*operands, [..., 0])  # type: ignore[call-overload]
-
-
-def _source(
-    waves: list[SolvedWave], index: int, mixing: tuple[int, ...], tensor: ComplexArray
-) -> ComplexArray:
-    """The coefficients of j_nl on one patch."""
-    pumps = []
-    for wave in waves[:-1]:
-        patch, coefficients = wave.patches[index]
-        conductance = wave.conductance[patch.sheet] or 1e-30  # the core's floor
-        pumps.append(np.einsum("f,fna->na", coefficients / conductance, _on_nodes(patch)))
-    patch, _ = waves[-1].patches[index]
-    current = _mixed(tensor, mixing, pumps) * np.asarray(patch.weights)[:, None]
-    projections = np.tensordot(_on_nodes(patch).conj(), current, 2)
-    return cast(ComplexArray, np.linalg.solve(patch.overlap, projections))
-
-
-def _on_nodes(patch: Patch) -> ComplexArray:
-    return np.stack([np.asarray(patch.values_x), np.asarray(patch.values_y)], axis=-1)

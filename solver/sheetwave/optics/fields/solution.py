@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -15,9 +15,13 @@ from sheetwave.optics.outputs import GENERATED, prefix_of
 from sheetwave.optics.plan import Expansion, Patch, Probe, WavePlan, WaveResults
 from sheetwave.optics.planning.batches import Batch, batches_of
 from sheetwave.optics.problem import Layer, Problem
+from sheetwave.optics.slicing import sliced
 from sheetwave.optics.structure import Structure
-from sheetwave.optics.truncation import Cut
+from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray, IntArray, at_point
+
+if TYPE_CHECKING:
+    from sheetwave.optics.fitted.plan import FittedWave
 
 
 @dataclass(frozen=True)
@@ -28,20 +32,27 @@ class SolvedWave:
     prefix: str
     amplitude: complex
     structure: Structure
-    cut: Cut
+    basis: "Truncation | FittedWave"
     expansion: Expansion
     wavenumber: float
     bloch: FloatArray
     permittivity: ComplexArray
     conductance: ComplexArray
+    conductance_tensor: ComplexArray | None
     incident: ComplexArray | None
     from_below: bool
     interfaces: FloatArray
     probed: FloatArray
     faces: ComplexArray
     probes: ComplexArray
+    normal_probes: ComplexArray
     sheet_fields: ComplexArray
     patch_currents: ComplexArray
+    patch_sources: ComplexArray
+
+    @property
+    def truncation(self) -> Truncation:
+        return cast(Truncation, self.basis)
 
     @cached_property
     def k(self) -> FloatArray:
@@ -50,9 +61,13 @@ class SolvedWave:
     @cached_property
     def patches(self) -> list[tuple[Patch, ComplexArray]]:
         """Each with the coefficients of its current."""
-        patches = _patches_of(self.expansion)
-        ends = np.cumsum([len(patch.overlap) for patch in patches], dtype=int)
-        return list(zip(patches, np.split(self.patch_currents, ends)[:-1], strict=True))
+        return list(
+            zip(_patches_of(self.expansion), self.by_patch(self.patch_currents), strict=True)
+        )
+
+    def by_patch(self, coefficients: ComplexArray) -> list[ComplexArray]:
+        ends = np.cumsum([len(patch.overlap) for patch in _patches_of(self.expansion)], dtype=int)
+        return np.split(coefficients, ends)[:-1]
 
 
 def media_at(interfaces: FloatArray, depths: FloatArray) -> IntArray:
@@ -61,24 +76,30 @@ def media_at(interfaces: FloatArray, depths: FloatArray) -> IntArray:
 
 
 def solve_point(problem: Problem, depths: FloatArray) -> tuple[Batch, list[SolvedWave]]:
-    """The pumps and then the generated wave, probed at those depths that lie in a layer."""
+    """The pumps and then the generated wave, probed at those depths that lie in a layer, and in the
+    fitted basis at all."""
     if problem.points != 1:
         raise ValueError(f"near fields are those of one point, not of {problem.points}")
-    problem = chosen(at_point(problem, 0))
+    problem = sliced(chosen(at_point(problem, 0)))
     (batch,) = batches_of(problem)
     layers = (cast(Layer, problem.stack[layer.place]) for layer in batch.structure.layers)
     interfaces = np.cumsum([0.0, *(layer.thickness for layer in layers)])
-    probed = np.unique(depths[(depths > 0) & (depths <= interfaces[-1])])
+    probed = np.unique(
+        depths[(depths > 0) & (depths <= interfaces[-1]) | batch.structure.is_fitted]
+    )
     probes = tuple(
-        Probe(int(layer), float(depth - interfaces[layer]))
+        Probe(int(layer), float(depth - interfaces[max(layer, 0)]))
         for layer, depth in zip(media_at(interfaces, probed) - 1, probed, strict=True)
     )
     plans = tuple(_with_near_fields(plan, len(probes)) for plan in batch.plan.waves)
     _core.solve(replace(batch.plan, waves=plans, probes=probes))
     if not all(np.isfinite(plan.results.leaving).all() for plan in plans):
-        raise InputError("this point cannot be solved, so it has no fields; check its materials")
+        reason = _core.FAILURE_MESSAGES[batch.plan.failures[0]] or "a value is not finite"
+        raise InputError(
+            f"this point cannot be solved ({reason}), so it has no fields; check its materials"
+        )
 
-    amplitudes = {prefix_of(i): own for i, own in enumerate(batch.amplitudes, 1)}
+    amplitudes = {prefix_of(i): pump for i, pump in enumerate(batch.amplitudes, 1)}
     if problem.mixing:
         amplitudes[prefix_of(GENERATED)] = generated_amplitude(batch)
     waves = [
@@ -86,23 +107,26 @@ def solve_point(problem: Problem, depths: FloatArray) -> tuple[Batch, list[Solve
             prefix,
             complex(amplitude[0] * np.exp(1j * wave.bloch[0] @ batch.origin)),
             batch.structure,
-            cut,
+            basis,
             plan.expansion,
             float(wave.wavenumber[0]),
             wave.bloch[0],
             wave.permittivity[0],
             wave.conductance[0],
+            None if wave.tensors[1] is None else wave.tensors[1][0],
             None if wave.incident is None else wave.incident[0],
             wave.from_below,
             interfaces,
             probed,
             cast(ComplexArray, plan.results.faces)[0],
             cast(ComplexArray, plan.results.probes),
+            cast(ComplexArray, plan.results.normal_probes),
             cast(ComplexArray, plan.results.sheet_fields),
             cast(ComplexArray, plan.results.patch_currents),
+            cast(ComplexArray, plan.results.patch_sources),
         )
-        for (prefix, amplitude), wave, cut, plan in zip(
-            amplitudes.items(), batch.waves, batch.cuts, plans, strict=True
+        for (prefix, amplitude), wave, basis, plan in zip(
+            amplitudes.items(), batch.waves, cast(Any, batch.bases), plans, strict=True
         )
     ]
     return batch, waves
@@ -114,12 +138,18 @@ def _patches_of(expansion: Expansion) -> tuple[Patch, ...]:
 
 def _with_near_fields(plan: WavePlan, probes: int) -> WavePlan:
     expansion, orders = plan.expansion, len(plan.expansion.orders)
+    (rows, normal_rows), functions = (
+        expansion.rows,
+        sum(len(p.overlap) for p in _patches_of(expansion)),
+    )
     results = WaveResults(
         plan.results.leaving,
         None,
-        np.zeros((1, 2, 3, orders), dtype=complex),
-        np.zeros((probes, 2, 2, orders), dtype=complex),
-        np.zeros((len(expansion.sheets), 2, orders), dtype=complex),
-        np.zeros(sum(len(patch.overlap) for patch in _patches_of(expansion)), dtype=complex),
+        faces=np.zeros((1, 2, 3, orders), dtype=complex),
+        probes=np.zeros((probes, 3, 2, rows), dtype=complex),
+        normal_probes=np.zeros((probes, normal_rows), dtype=complex),
+        sheet_fields=np.zeros((len(expansion.sheets), 2, rows), dtype=complex),
+        patch_currents=np.zeros(functions, dtype=complex),
+        patch_sources=np.zeros(functions, dtype=complex),
     )
     return replace(plan, reported=np.arange(orders), results=results)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sheetwave import _core
 from sheetwave.optics.edge.ribbon import ribbon_window
 from sheetwave.optics.fields.currents import patch_functions
 from sheetwave.optics.fields.plane_waves import PlaneWaves, plane_waves
@@ -34,18 +35,18 @@ def add_tail(total: ComplexArray, rows: Rows, wave: SolvedWave) -> None:
     functions = patch_functions(wave)
     # Patches on one interface and in equal surroundings share their column.
     sites = defaultdict(list)
-    for own, (patch, coefficients) in zip(functions, wave.patches, strict=True):
+    for one, (patch, coefficients) in zip(functions, wave.patches, strict=True):
         interface = wave.structure.sheets[patch.sheet].interface
-        sites[interface, tuple(patch.surroundings)].append((own, coefficients))
+        sites[interface, tuple(patch.surroundings)].append((one, coefficients))
     media = media_at(wave.interfaces, rows.depths)
     densest = wave.permittivity.real.max() * wave.wavenumber**2
-    for k, shares in _shells(wave, min(own.radius for own in functions)):
+    for k, shares in _shells(wave, min(one.radius for one in functions)):
         decay = np.sqrt(max(np.sum(k**2, axis=1).min() - densest, 0))
         for (interface, surroundings), patches in sites.items():
             is_near = decay * np.abs(rows.depths - wave.interfaces[interface]) < _DECAYED
             if not is_near.any():
                 continue
-            current = shares * np.sum([own.spectrum(c, k) for own, c in patches], axis=0)
+            current = shares * np.sum([one.spectrum(c, k) for one, c in patches], axis=0)
             column = _Column(wave, np.array(surroundings), k, interface, current)
             for medium in np.unique(media[is_near]).tolist():
                 chosen = np.flatnonzero(is_near & (media == medium))
@@ -56,7 +57,7 @@ def _add_waves(
     total: ComplexArray, rows: Rows, chosen: IntArray, k: FloatArray, waves: list[PlaneWaves]
 ) -> None:
     def coefficients(depths: FloatArray, orders: IntArray) -> ComplexArray:
-        return np.sum([own.at(depths, orders) for own in waves], axis=0)[:, : total.shape[-1]]
+        return np.sum([one.at(depths, orders) for one in waves], axis=0)[:, : total.shape[-1]]
 
     add_series(total, rows, chosen, k, coefficients)
 
@@ -64,10 +65,10 @@ def _add_waves(
 def _shells(wave: SolvedWave, radius: float) -> Iterator[tuple[FloatArray, FloatArray]]:
     """Wave vectors in groups of rising length, with the share of each that the stack lacks."""
     lattice, dimensions = wave.structure.lattice, wave.structure.lattice.dimensions
-    spacing, cutoff = order_spacing(lattice), cutoff_of(lattice, wave.cut)
+    spacing, cutoff = order_spacing(lattice), cutoff_of(lattice, wave.truncation)
     wanted = np.clip(_RESOLUTION[dimensions] / radius / spacing, *_LAST_ORDER[dimensions])
-    last = max(int(wanted), 2 * wave.cut.orders + 1)
-    k = wavevectors(lattice, wave.bloch, order_box(dimensions, last) - wave.cut.shift)
+    last = max(int(wanted), 2 * wave.truncation.orders + 1)
+    k = wavevectors(lattice, wave.bloch, order_box(dimensions, last) - wave.truncation.shift)
     lengths = np.linalg.norm(k[:, :dimensions], axis=1)
     if dimensions == 1:
         in_stack = ribbon_window(lengths / cutoff)
@@ -98,38 +99,22 @@ class _Column:
         starts = wave.structure.first_media[:-1]
         means = np.add.reduceat(surroundings * wave.permittivity, [0, *starts])[1:]
         self._permittivity = np.array([wave.permittivity[0], *means, wave.permittivity[1]])
-        k_squared = np.sum(self._k**2, axis=1)
-        self._gamma = 1j * np.sqrt(k_squared - self._permittivity[:, None])
+        k_squared, count = np.sum(self._k**2, axis=1), len(wave.interfaces)
+        conductance = np.zeros(count, dtype=complex)
+        for sheet, value in zip(wave.structure.sheets, wave.conductance, strict=True):
+            conductance[sheet.interface] += value if sheet.method == "uniform" else 0
+        gamma = np.empty((len(k), count + 1), dtype=complex)
+        responses = np.empty((len(k), 2, count), dtype=complex)
+        thickness = (wave.wavenumber * np.diff(wave.interfaces)).tolist()
+        media = self._permittivity.tolist(), conductance.tolist(), thickness
+        _core.fill_column_responses(*media, source, k_squared, gamma, responses)
+        self._gamma = gamma.T
         phases = wave.wavenumber * np.diff(wave.interfaces)[:, None] * self._gamma[1:-1]
         self._crossing = np.exp(1j * phases)
         p = self._k.T / np.sqrt(k_squared)
         directions = np.array([p, [-p[1], p[0]]])
-        amplitudes = self._responses(source) * np.sum(directions * current, axis=1)
+        amplitudes = responses.T * np.sum(directions * current, axis=1)
         self._electric = np.einsum("ipk,pak->iak", amplitudes, directions)
-
-    def _responses(self, source: int) -> ComplexArray:
-        """E on each interface, for a unit p and a unit s current."""
-        count = len(self._wave.interfaces)
-        admittance = np.stack([self._permittivity[:, None] / self._gamma, self._gamma], axis=1)
-        conductance = np.zeros(count, dtype=complex)
-        for sheet, own in zip(self._wave.structure.sheets, self._wave.conductance, strict=True):
-            conductance[sheet.interface] += own if sheet.method == "uniform" else 0
-        responses = np.ones((count, *admittance.shape[1:]), dtype=complex)
-        load = conductance[source]
-        # From each half space inwards: the admittance seen outwards, and how E falls that way.
-        for seen, layers, below in (
-            (admittance[0], range(source), 0),
-            (admittance[-1], range(count - 2, source - 1, -1), 1),
-        ):
-            for layer in layers:
-                own, crossing = admittance[layer + 1], self._crossing[layer]
-                beyond = seen + conductance[layer + below]
-                returned = crossing**2 * (own - beyond)
-                outer = responses[layer + 1 :] if below else responses[: layer + 1]
-                outer *= 2 * crossing * own / (own + beyond + returned)
-                seen = own * (own + beyond - returned) / (own + beyond + returned)
-            load = load + seen
-        return -responses / load
 
     def waves_in(self, medium: int) -> list[PlaneWaves]:
         def going(sign: int, electric: ComplexArray, interface: int) -> PlaneWaves:

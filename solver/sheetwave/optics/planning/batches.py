@@ -2,24 +2,40 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from sheetwave.errors import InputError
 from sheetwave.optics.grouping import groups_of_equal_keys, runs_of_equal_keys
 from sheetwave.optics.plan import Expansion, Plan, SourcePlan, WavePlan, WaveResults
 from sheetwave.optics.planning.expansion import centred, expansion_of
 from sheetwave.optics.planning.sources import source_grid
 from sheetwave.optics.problem import Layer, Problem
 from sheetwave.optics.structure import Structure, by_structure
-from sheetwave.optics.truncation import Cut, cut_from, cut_table, thickness_keys
-from sheetwave.optics.waves import Wave, nonlinear_tensors, peak_amplitude, waves_of
-from sheetwave.values import ComplexArray, FloatArray, IntArray, arrays_in, take
+from sheetwave.optics.truncation import (
+    Truncation,
+    coarse,
+    layer_thicknesses,
+    thickness_keys,
+    truncations_of,
+)
+from sheetwave.optics.waves import Source, Wave, peak_amplitude, sources_of, waves_of
+from sheetwave.values import FloatArray, IntArray, arrays_in, at_point, take
+
+if TYPE_CHECKING:
+    from sheetwave.optics.fitted.plan import FittedWave
+
+_NO_PATTERNED_SOURCE = (
+    "plane waves take no chi2 or chi3 in a patterned layer; remove numerics.orders and "
+    "numerics.method, and the solver takes the fitted basis"
+)
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`structure` is centred on `origin`. `waves` have one row a case."""
+    """Positions are measured from `origin`, and so are the shapes of `structure` unless it is
+    fitted. `waves` have one row a case."""
 
     points: IntArray  # the place of each of the plan's points in the block
     cases: IntArray  # the case of each
@@ -27,7 +43,9 @@ class Batch:
     structure: Structure
     origin: FloatArray
     waves: list[Wave]
-    cuts: list[Cut]
+    bases: "list[Truncation] | list[FittedWave]"
+    entries: list[int]  # in the user's stack, of each layer and then of each sheet
+    source_entries: list[int]  # of each of the plan's sources
     plan: Plan
 
 
@@ -39,61 +57,121 @@ def batches_of(block: Problem) -> Iterator[Batch]:
 def _batches_of_structure(
     points: IntArray, problem: Problem, structure: Structure
 ) -> Iterator[Batch]:
-    structure, origin = centred(structure)
+    origin = np.zeros(2)
+    if not structure.is_fitted:
+        structure, origin = centred(structure)
     thicknesses = [cast(Layer, problem.stack[layer.place]).thickness for layer in structure.layers]
-    pivot = _pivot(structure, thicknesses)
-    # Materials come first, so that neighbouring cases can keep what depends on them alone.
-    shared = replace(
-        problem,
-        pumps=tuple(replace(pump, intensity=0.0) for pump in problem.pumps),
-        stack=tuple(
-            replace(p, thickness=0.0) if isinstance(p, Layer) else p for p in problem.stack
-        ),
+    swept = _swept_layer(structure, thicknesses)
+    order, starts = runs_of_equal_keys(
+        _case_keys(problem, structure, thicknesses, swept), len(points)
     )
-    keys = [*arrays_in(shared), *arrays_in((*thicknesses[:pivot], *thicknesses[pivot + 1 :]))]
-    if structure.edge_sheets:
-        keys += thickness_keys(problem, structure)
-    order, starts = runs_of_equal_keys(keys, len(points))
     heads, sizes = take(problem, order[starts[:-1]]), np.diff(starts)
 
-    waves = waves_of(heads, structure)
-    tensors = nonlinear_tensors(heads, structure)
-    tables = [cut_table(heads, structure, wave) for wave in waves]
-    for group in groups_of_equal_keys(np.hstack(tables).T, len(sizes)):
+    waves, sources = waves_of(heads, structure), sources_of(heads, structure)
+    truncations, keys = _truncations(heads, structure, waves)
+    reported = problem.reported_orders if problem.outputs & {"orders", "amplitudes"} else 0
+    for group in groups_of_equal_keys(keys, len(sizes)):
         cases = np.repeat(np.arange(len(group)), sizes[group])
-        own_starts = np.r_[0, np.cumsum(sizes[group])]
-        chosen = order[np.arange(len(cases)) + (starts[group] - own_starts[:-1])[cases]]
-        own_waves = [take(wave, group) for wave in waves]
-        cuts = [cut_from(table[group[0]]) for table in tables]
+        case_starts = np.r_[0, np.cumsum(sizes[group])]
+        chosen = order[np.arange(len(cases)) + (starts[group] - case_starts[:-1])[cases]]
+        group_waves = [take(wave, group) for wave in waves]
+        group_sources = [take(source, group) for source in sources]
+        bases = [at_point(truncation, group[0]) for truncation in truncations]
+        if structure.is_fitted:
+            from sheetwave.optics.fitted.plan import fitted_plans  # imports SciPy
+
+            fitted = fitted_plans(
+                structure, group_waves, bases, problem.mixing, group_sources, reported
+            )
+            origin, expansions, source_plans, bases = (
+                fitted.origin,
+                fitted.expansions,
+                fitted.sources,
+                fitted.waves,
+            )
+        else:
+            expansions = _expansions(structure, bases, problem.mixing)
+            source_plans = _sources(structure, expansions, problem.mixing, group_sources)
 
         thickness = np.zeros((len(chosen), len(thicknesses) + 1))
         for column, value in enumerate(thicknesses):
             thickness[:, column] = take(value, chosen)
-        expansions = _expansions(structure, cuts, problem.mixing)
         eta = np.full(len(group), take(heads.numerics.eta, group), dtype=float)
         plan = Plan(
             tuple(
                 _wave_plan(problem, expansion, wave, eta, len(chosen))
-                for expansion, wave in zip(expansions, own_waves, strict=True)
+                for expansion, wave in zip(expansions, group_waves, strict=True)
             ),
             problem.mixing,
-            _sources(
-                structure, expansions, problem.mixing, {i: t[group] for i, t in tensors.items()}
-            ),
-            own_starts,
-            np.minimum.reduceat(thickness, own_starts[:-1])[:, :-1].copy(),
-            thickness[:, pivot].copy(),
-            pivot,
+            source_plans,
+            case_starts,
+            np.minimum.reduceat(thickness, case_starts[:-1])[:, :-1].copy(),
+            thickness[:, swept].copy(),
+            swept,
             (),
+            np.zeros(len(chosen), dtype=np.int64),
         )
         amplitudes = [
             peak_amplitude(take(pump.intensity, chosen), cast(FloatArray, wave.index)[cases])
-            for pump, wave in zip(problem.pumps, own_waves, strict=False)
+            for pump, wave in zip(problem.pumps, group_waves, strict=False)
         ]
-        yield Batch(points[chosen], cases, amplitudes, structure, origin, own_waves, cuts, plan)
+        entries = [
+            problem.stack[part.place].entry
+            for parts in (structure.layers, structure.sheets)
+            for part in parts
+        ]
+        source_entries = [source.entry for source in sources]
+        yield Batch(
+            points[chosen],
+            cases,
+            amplitudes,
+            structure,
+            origin,
+            group_waves,
+            bases,
+            entries,
+            source_entries,
+            plan,
+        )
 
 
-def _pivot(structure: Structure, thicknesses: list[float | FloatArray]) -> int:
+def _case_keys(
+    problem: Problem, structure: Structure, thicknesses: list[Any], swept: int
+) -> list[Any]:
+    """Points that agree in these are one case. Materials come first, so that neighbouring cases
+    keep what depends on them alone, and polarisations last, so that they share a stack."""
+    shared = replace(
+        problem,
+        pumps=tuple(replace(pump, intensity=0.0, psi=0.0, jones=None) for pump in problem.pumps),
+        stack=tuple(
+            replace(p, thickness=0.0) if isinstance(p, Layer) else p for p in problem.stack
+        ),
+    )
+    keys = [*arrays_in(shared), *arrays_in((*thicknesses[:swept], *thicknesses[swept + 1 :]))]
+    if structure.edge_sheets:
+        keys += thickness_keys(problem, structure)
+    if structure.is_fitted:
+        keys += [coarse(thickness) for thickness in layer_thicknesses(problem, structure)]
+    return keys + list(arrays_in(tuple((pump.psi, pump.jones) for pump in problem.pumps)))
+
+
+def _truncations(
+    problem: Problem, structure: Structure, waves: list[Wave]
+) -> tuple[list[Any], list[Any]]:
+    """Of each wave, with one entry a point, and the keys in which the points of one plan agree."""
+    if not structure.is_fitted:
+        truncations = [truncations_of(problem, structure, wave) for wave in waves]
+        return truncations, list(arrays_in(tuple(truncations)))
+    from sheetwave.optics.fitted.resolution import resolutions_of
+
+    resolutions = resolutions_of(problem, structure, waves)
+    return resolutions, [
+        *arrays_in(tuple(resolutions)),
+        *(k for wave in waves for k in wave.bloch.T),
+    ]
+
+
+def _swept_layer(structure: Structure, thicknesses: list[float | FloatArray]) -> int:
     """The layer whose thickness is swept most finely, or else the first patterned one."""
     swept = {i: value for i, value in enumerate(thicknesses) if isinstance(value, np.ndarray)}
     if len(swept) > 1:
@@ -102,23 +180,32 @@ def _pivot(structure: Structure, thicknesses: list[float | FloatArray]) -> int:
     return [*swept, *patterned, len(thicknesses)][0]
 
 
-def _expansions(structure: Structure, cuts: list[Cut], mixing: tuple[int, ...]) -> list[Expansion]:
-    mixed = [cuts[abs(number) - 1] for number in mixing] + cuts[-1:] if mixing else []
-    return [expansion_of(structure, cut, tuple(own.basis for own in mixed)) for cut in cuts]
+def _expansions(
+    structure: Structure, truncations: list[Truncation], mixing: tuple[int, ...]
+) -> list[Expansion]:
+    mixed = [truncations[abs(number) - 1] for number in mixing] + truncations[-1:] if mixing else []
+    return [
+        expansion_of(structure, truncation, tuple(own.basis for own in mixed))
+        for truncation in truncations
+    ]
 
 
 def _sources(
     structure: Structure,
     expansions: list[Expansion],
     mixing: tuple[int, ...],
-    tensors: dict[int, ComplexArray],
+    sources: list[Source],
 ) -> tuple[SourcePlan, ...]:
     mixed = [expansions[abs(number) - 1] for number in mixing] + expansions[-1:]
     highest = sum(int(np.abs(expansion.orders).max()) for expansion in mixed)
-    return tuple(
-        SourcePlan(sheet, tensor, *source_grid(structure.sheets[sheet], structure.lattice, highest))
-        for sheet, tensor in tensors.items()
-    )
+    plans = []
+    for source in sources:
+        if source.layer is not None and structure.layers[source.layer].shapes:
+            raise InputError(_NO_PATTERNED_SOURCE)
+        sheet = None if source.sheet is None else structure.sheets[source.sheet]
+        grid = source_grid(sheet, structure.lattice, highest)
+        plans.append(SourcePlan(source.sheet, source.layer, source.tensor, *grid))
+    return tuple(plans)
 
 
 def _wave_plan(
@@ -140,6 +227,7 @@ def _wave_plan(
         eta,
         wave.permittivity,
         wave.conductance,
+        *wave.tensors,
         None if wave.incident is None else np.ascontiguousarray(wave.incident),
         int(np.argmin(highest)),
         wave.from_below,

@@ -12,8 +12,8 @@ from sheetwave.geometry.shapes import Lattice, Shape, Stripe
 from sheetwave.optics.edge.plan import edge_plan
 from sheetwave.optics.orders import kept_orders
 from sheetwave.optics.plan import Expansion, LayerPlan, Pattern, SheetPlan
-from sheetwave.optics.structure import Structure
-from sheetwave.optics.truncation import Cut
+from sheetwave.optics.structure import SheetShapes, Structure
+from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray
 
 # Coefficients that differ by less than this are equal. The normal field comes from a fit.
@@ -34,28 +34,32 @@ def centred(structure: Structure) -> tuple[Structure, FloatArray]:
         )
         if not any(table.imag.any() for table in tables):
             layers = tuple(replace(p, shapes=_moved(p.shapes, origin)) for p in structure.layers)
-            sheets = tuple(replace(p, shapes=_moved(p.shapes, origin)) for p in structure.sheets)
+            sheets = tuple(
+                replace(p, shapes=_moved(p.shapes, origin), holes=_moved(p.holes, origin))
+                for p in structure.sheets
+            )
             return replace(structure, layers=layers, sheets=sheets), origin
     return structure, np.zeros(2)
 
 
 @lru_cache(maxsize=8)
-def expansion_of(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -> Expansion:
+def expansion_of(
+    structure: Structure, truncation: Truncation, mixed_bases: tuple[int, ...]
+) -> Expansion:
     """`mixed_bases` holds the basis of each field of the process, and last the generated wave's."""
-    lattice, spread = structure.lattice, 2 * cut.orders
+    lattice, spread = structure.lattice, 2 * truncation.orders
     layers = tuple(
         LayerPlan(
-            first, _pattern(layer.shapes, layer.kinds, lattice, spread) if layer.shapes else None
+            1 + layer.regions,
+            _pattern(layer.shapes, layer.kinds, lattice, spread) if layer.shapes else None,
         )
-        for layer, first in zip(structure.layers, structure.first_media, strict=False)
+        for layer in structure.layers
     )
     sheets = tuple(
         SheetPlan(
             sheet.interface,
             sheet.method == "edge",
-            _pattern(sheet.shapes, (0,) * len(sheet.shapes), lattice, spread)
-            if sheet.method == "fourier"
-            else None,
+            _sheet_pattern(sheet, lattice, spread) if sheet.method == "fourier" else None,
         )
         for sheet in structure.sheets
     )
@@ -66,7 +70,7 @@ def expansion_of(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -
     mirror_x, mirror_y = (
         may_mirror and all(_has_mirror(pattern, axis) for pattern in patterns) for axis in (1, 2)
     )
-    orders = kept_orders(structure, cut)
+    orders = kept_orders(structure, truncation)
     return Expansion(
         orders,
         (spread, 0 if is_grating else spread),
@@ -76,15 +80,13 @@ def expansion_of(structure: Structure, cut: Cut, mixed_bases: tuple[int, ...]) -
         mirror_y or is_grating,
         layers,
         sheets,
-        edge_plan(structure, cut, orders, mixed_bases) if structure.edge_sheets else None,
+        edge_plan(structure, truncation, orders, mixed_bases) if structure.edge_sheets else None,
     )
 
 
 def _patterned_parts(structure: Structure) -> list[tuple[tuple[Shape, ...], tuple[int, ...]]]:
     return [(layer.shapes, layer.kinds) for layer in structure.layers if layer.shapes] + [
-        (sheet.shapes, (0,) * len(sheet.shapes))
-        for sheet in structure.sheets
-        if sheet.method == "fourier"
+        sheet.pattern for sheet in structure.sheets if sheet.method == "fourier"
     ]
 
 
@@ -127,6 +129,21 @@ def _pattern(
     m, n = _differences(lattice, spread)
     normals = normal_coefficients(shapes, lattice, m, n, kinds)
     return Pattern(indicators, _without_rounding(normals, _FIT_ROUNDING))
+
+
+def _sheet_pattern(sheet: SheetShapes, lattice: Lattice, spread: int) -> Pattern:
+    """Its one region is where the sheet is."""
+    pattern = _pattern(*sheet.pattern, lattice, spread)
+    return Pattern(covered_part(sheet, pattern.indicators)[None], pattern.normals)
+
+
+def covered_part(sheet: SheetShapes, by_kind: ComplexArray) -> ComplexArray:
+    """From the coefficients of each kind of `sheet.pattern`, with the zeroth in their middle."""
+    if sheet.shapes:
+        return by_kind[0]
+    covered = -by_kind[1]
+    covered.flat[covered.size // 2] += 1
+    return covered
 
 
 def _has_mirror(pattern: Pattern, axis: int) -> bool:

@@ -6,9 +6,10 @@ from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from sheetwave import limits
 from sheetwave.geometry.staircase import Profile
-from sheetwave.optics.problem import Output
+from sheetwave.optics.problem import Method, Output
 from sheetwave.study.schema import quantities as kinds
 from sheetwave.study.schema.materials import BulkSpec, SheetName
+from sheetwave.study.schema.polarization import Polarization
 from sheetwave.study.schema.validators import Choice, Quantity, Section, one_or_more
 
 Position = Annotated[Any, Quantity(kinds.POSITION)]
@@ -94,7 +95,7 @@ class EntrySpec(Section):
     """A layer, or a sheet on the interface at this place."""
 
     example = "{layer: {n: 2}, thickness: 100 nm} or {sheet: WS2}"
-    forms: ClassVar = {"layer": ("thickness", "slices", "profile"), "sheet": ()}
+    forms: ClassVar = {"layer": ("thickness", "slices", "profile"), "sheet": ("holes",)}
     synonyms: ClassVar = {"height": "thickness", "material": "layer"}
 
     layer: BulkSpec | None = Field(None, description="The material round the layer's shapes.")
@@ -103,8 +104,12 @@ class EntrySpec(Section):
     shapes: Annotated[list[ShapeSpec], one_or_more(ShapeSpec)] = Field(
         [], max_length=limits.SHAPES, description="Later shapes cover earlier ones."
     )
+    holes: Annotated[list[OutlineSpec], one_or_more(OutlineSpec)] = Field(
+        [], max_length=limits.SHAPES, description="Where the sheet is not."
+    )
     slices: Annotated[Any, Quantity(kinds.SLICES)] = Field(
-        None, description="The steps of the staircase for shapes that have a bottom."
+        None,
+        description="The steps for shapes that have a bottom; the tolerance chooses if not given.",
     )
     profile: Annotated[Any, Choice(get_args(Profile))] = Field(
         "straight", description="How the walls run from the top to the bottom."
@@ -130,8 +135,9 @@ class SourceSpec(Section):
         0.0, description="From the normal, in the medium that the light comes through."
     )
     phi: Angle = Field(0.0, description="Turns the plane of incidence from x towards y.")
-    polarization: Annotated[Any, Quantity(kinds.POLARIZATION)] = Field(
-        description="TE or s, TM or p, or the angle ψ from TE.", examples=["TM"]
+    polarization: Annotated[Any, Polarization()] = Field(
+        description="TE or s, TM or p, the angle ψ from TE, sigma+, sigma-, LCP, RCP or {s, p}.",
+        examples=["TM"],
     )
     intensity: Annotated[Any, Quantity(kinds.INTENSITY)] = Field(
         None, description="Needed with a process."
@@ -145,9 +151,15 @@ class NumericsSpec(Section):
     """The truncation, or the tolerance that chooses it."""
 
     example = "{orders: 25} or {tolerance: 1e-3}"
-    synonyms: ClassVar = {"N": "orders", "harmonics": "orders", "method": "sheets"}
+    synonyms: ClassVar = {"N": "orders", "harmonics": "orders"}
 
-    orders: Orders = Field(None, description="Keeps the orders -N..N on each axis.")
+    method: Annotated[Any, Choice(get_args(Method))] = Field(
+        "auto", description="The basis. The solver chooses it unless this or a truncation is given."
+    )
+    level: Annotated[Any, Quantity(kinds.LEVEL)] = Field(
+        None, description="The fineness of the fitted basis."
+    )
+    orders: Orders = Field(None, description="Keeps the plane waves -N..N on each axis.")
     basis: Basis = Field(None, description="Edge functions on a ribbon, or radial ones on a disk.")
     harmonic_orders: Orders = Field(None, description="The orders of the generated wave.")
     harmonic_basis: Basis = Field(None, description="The basis of the generated wave.")
@@ -158,7 +170,7 @@ class NumericsSpec(Section):
         1e-5, description="The added conductivity of sheets: fourier."
     )
     tolerance: Annotated[Any, Quantity(kinds.TOLERANCE)] = Field(
-        None, description="Chooses orders and basis; 1e-3 if orders is not given."
+        None, description="Chooses the truncation; 1e-3 if neither orders nor level is given."
     )
     max_orders: int | None = Field(
         None, ge=0, le=limits.ORDERS[1], description="The most that the tolerance may choose."

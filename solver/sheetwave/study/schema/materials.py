@@ -2,14 +2,31 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    WithJsonSchema,
+    create_model,
+    model_validator,
+)
 
+from sheetwave.materials.point_groups import POINT_GROUPS
 from sheetwave.materials.tmdc import MONOLAYERS
 from sheetwave.study.schema import quantities as kinds
 from sheetwave.study.schema.oscillators import WithTerms
-from sheetwave.study.schema.validators import Choice, Either, Quantity, Section, wrong_key
+from sheetwave.study.schema.validators import (
+    Choice,
+    Components,
+    Either,
+    Quantity,
+    Section,
+    wrong_key,
+)
 
 Model = Annotated[str, Choice([*MONOLAYERS, "graphene"])]
 GRAPHENE_KEYS = ("fermi_level", "relaxation_time", "temperature")
@@ -22,38 +39,29 @@ def _check_target(target: str) -> str:
     return target
 
 
+def _group_name(given: object) -> str:
+    """4̄3m is written -43m."""
+    return re.sub("(.)[\u0304\u0305]", r"-\1", str(given).strip().lower()).replace("m-3m", "m3m")
+
+
+def _read_cut(given: object) -> tuple[float, ...]:
+    if isinstance(given, str) and given.lower() in ("x", "y", "z"):
+        return tuple(float(axis == given.lower()) for axis in "xyz")
+    if (
+        isinstance(given, list)
+        and len(given) == 3
+        and {*map(type, given)} <= {int, float}
+        and any(given)
+    ):
+        return tuple(map(float, given))
+    raise ValueError("give x, y or z, or a direction such as [1, 1, 0]")
+
+
 Target = Annotated[str, AfterValidator(_check_target)]
 _FILE = "A refractiveindex.info YAML file, or a table. The path is relative to the study."
 _COLUMNS = "What the table's columns hold, in place of its header: [wavelength nm, n, k]."
 _UNIT = "The unit of the table's wavelengths or energies, if it states none."
 _NAMED = "A page of the refractiveindex package, as shelf/book/page."
-
-
-class BulkSpec(WithTerms):
-    """A bulk material."""
-
-    example = "{n: 1.46}"
-    forms: ClassVar = {
-        "n": ("k",),
-        "epsilon": (),
-        "file": ("columns", "unit", "lossless"),
-        "refractiveindex": ("lossless",),
-        "python": (),
-    }
-    blank: ClassVar = {"epsilon": 1}
-    synonyms: ClassVar = {"eps": "epsilon", "permittivity": "epsilon", "index": "n"}
-
-    n: Annotated[Any, Quantity(kinds.INDEX)] = Field(None, description="Refractive index n + ik.")
-    k: Annotated[Any, Quantity(kinds.EXTINCTION)] = Field(0.0, description="Adds ik to n.")
-    epsilon: Annotated[Any, Quantity(kinds.PERMITTIVITY)] = Field(
-        None, description="Relative permittivity. Loss is Im ε > 0."
-    )
-    file: str | None = Field(None, min_length=1, description=_FILE)
-    columns: list[str] | None = Field(None, description=_COLUMNS)
-    unit: str | None = Field(None, description=_UNIT)
-    refractiveindex: str | None = Field(None, min_length=1, description=_NAMED)
-    lossless: bool = Field(False, description="Take the data's n and drop its k.")
-    python: Target | None = Field(None, description="module:function, from metres to ε.")
 
 
 class TensorSpec(Section):
@@ -75,9 +83,9 @@ class TensorSpec(Section):
     @model_validator(mode="before")
     @classmethod
     def _check_components(cls, data: Any) -> Any:
-        known = [key for key in cls.model_fields if key not in TensorSpec.model_fields]
+        known = [key for key in cls.model_fields if re.fullmatch("[xyz]+", key)]
         for key in data if isinstance(data, dict) else ():
-            if re.fullmatch("[xyz]+", key) and key not in known:
+            if re.fullmatch("[xyz]+", str(key)) and key not in known:
                 axes = ", ".join(sorted(set("".join(known))))
                 why = "a sheet carries no current along z and feels no E_z; " * ("z" not in axes)
                 raise wrong_key(
@@ -88,19 +96,37 @@ class TensorSpec(Section):
         return data
 
     def components(self) -> dict[str, Any]:
-        return {k: v for k, v in self if k not in TensorSpec.model_fields and v is not None}
+        return {k: v for k, v in self if k not in CrystalSpec.model_fields and v is not None}
 
 
-def _tensor(key: str) -> Any:
-    kind = kinds.TENSORS[key]
-    if sheet := kinds.SHEET_SUSCEPTIBILITIES.get(key):
+class CrystalSpec(TensorSpec):
+    """A bulk nonlinear tensor: components named like xyz, or a point group with its
+    coefficients."""
+
+    example = "{zzz: 50 pm/V} or {group: 3m, d33: 25 pm/V, d31: 4.6 pm/V, d22: 2.2 pm/V}"
+    synonyms: ClassVar = {"against": "axis", "point_group": "group", "class": "group"}
+
+    group: Annotated[str, BeforeValidator(_group_name)] | None = Field(
+        None, description="Such as 3m or -43m."
+    )
+    cut: Annotated[
+        Any, PlainValidator(_read_cut), WithJsonSchema({"type": ["string", "array"]})
+    ] = Field(None, description="The crystal's direction that points up: x, y, z or [h, k, l].")
+
+
+def _tensor(key: str, axes: str = "xy") -> Any:
+    kind, order = kinds.TENSORS[key], int(key[-1])
+    if sheet := kinds.SHEET_SUSCEPTIBILITIES.get(key) if axes == "xy" else None:
         kind = replace(kind, example=f"{kind.example}, or for the sheet {sheet.example}")
     value = Annotated[Any, Either(kind, sheet) if sheet else Quantity(kind)]
-    names = [""]
-    for _ in range(int(key[-1]) + 1):
-        names = [name + axis for name in names for axis in "xy"]
+    names, base = list(map("".join, product(axes, repeat=order + 1))), TensorSpec
+    if axes == "xyz":
+        names += sorted(
+            {name for group in POINT_GROUPS[order].values() for name in group.patterns} - {*names}
+        )
+        key, base = f"bulk_{key}", CrystalSpec
     fields: dict[str, Any] = dict.fromkeys(["value", *names], (value, None))
-    spec: Any = create_model(key, __base__=TensorSpec, __doc__=TensorSpec.__doc__, **fields)
+    spec: Any = create_model(key, __base__=base, __doc__=base.__doc__, **fields)
     return Annotated[
         spec,
         BeforeValidator(
@@ -112,8 +138,48 @@ def _tensor(key: str) -> Any:
 
 Chi2: Any = _tensor("chi2")
 Chi3: Any = _tensor("chi3")
+BulkChi2: Any = _tensor("chi2", "xyz")
+BulkChi3: Any = _tensor("chi3", "xyz")
 Sigma2: Any = _tensor("sigma2")
 Sigma3: Any = _tensor("sigma3")
+
+
+class BulkSpec(WithTerms):
+    """A bulk material."""
+
+    example = "{n: 1.46}"
+    forms: ClassVar = {
+        "n": ("k",),
+        "epsilon": (),
+        "file": ("columns", "unit", "lossless"),
+        "refractiveindex": ("lossless",),
+        "python": (),
+        "ordinary": ("extraordinary", "axis"),
+    }
+    blank: ClassVar = {"epsilon": 1}
+    synonyms: ClassVar = {"eps": "epsilon", "permittivity": "epsilon", "index": "n"}
+
+    n: Annotated[Any, Components(kinds.INDEX, "xyz", off_diagonal=False)] = Field(
+        None, description="Refractive index n + ik, or [xx, yy, zz]."
+    )
+    k: Annotated[Any, Quantity(kinds.EXTINCTION)] = Field(0.0, description="Adds ik to n.")
+    epsilon: Annotated[Any, Components(kinds.PERMITTIVITY, "xyz")] = Field(
+        None, description="Relative permittivity, or its tensor. Loss is Im ε > 0."
+    )
+    file: str | None = Field(None, min_length=1, description=_FILE)
+    columns: list[str] | None = Field(None, description=_COLUMNS)
+    unit: str | None = Field(None, description=_UNIT)
+    refractiveindex: str | None = Field(None, min_length=1, description=_NAMED)
+    lossless: bool = Field(False, description="Take the data's n and drop its k.")
+    python: Target | None = Field(None, description="module:function, from metres to ε.")
+    ordinary: "BulkSpec | None" = Field(None, description="Of a uniaxial crystal, across its axis.")
+    extraordinary: "BulkSpec | None" = Field(None, description="Along its axis.")
+    axis: Annotated[Any, Choice("xyz")] = Field("z", description="The optic axis.")
+    rotation: Annotated[Any, Quantity(kinds.ANGLE)] = Field(
+        0.0, description="Turns the material's tensors from x towards y."
+    )
+    chi2: BulkChi2 = Field(None, description="χ⁽²⁾, by component or by point group.")
+    chi3: BulkChi3 = Field(None, description="χ⁽³⁾; one value stands for the isotropic tensor.")
 
 
 class SheetSpec(WithTerms):
@@ -140,8 +206,8 @@ class SheetSpec(WithTerms):
     }
 
     model: Model | None = Field(None, description="A built-in material.")
-    conductance: Annotated[Any, Quantity(kinds.CONDUCTANCE)] = Field(
-        None, description="A constant sheet conductance. Loss is Re σ > 0."
+    conductance: Annotated[Any, Components(kinds.CONDUCTANCE, "xy")] = Field(
+        None, description="A constant sheet conductance, or its tensor. Loss is Re σ > 0."
     )
     n: Annotated[Any, Quantity(kinds.INDEX)] = Field(None, description="Of a film, n + ik.")
     epsilon: Annotated[Any, Quantity(kinds.PERMITTIVITY)] = Field(None, description="Of a film.")

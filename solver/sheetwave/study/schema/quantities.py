@@ -24,6 +24,8 @@ _REFERENCE = re.compile(
 # Beyond these, squares and cubes leave the range of a double.
 _SMALLEST, _LARGEST = 1e-60, 1e60
 _MOST_CORNERS = 256
+# Checks of a swept value look at about this many points.
+MOST_SAMPLES = 4096
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ SIZE = _not_negative("length", "m", "100 nm")
 PERIOD = _positive("length", ("m",), "400 nm")
 WAVELENGTH = _positive("wavelength", tuple(SPECTRAL), "600 nm, 2 eV or 500 THz")
 ANGLE = Kind("angle", ("rad",), "20 deg")
-POLARIZATION = Kind("angle", ("rad",), "TE, TM, s, p or 45 deg")
+POLARIZATION = Kind("angle", ("rad",), "TE, TM, 45 deg, sigma+, LCP or {s: 1j, p: 1}")
+JONES = Kind("amplitude", ("",), "1j", number=complex)
 INCIDENCE = Kind(
     "angle",
     ("rad",),
@@ -107,6 +110,7 @@ SHEET_SUSCEPTIBILITIES = {
 }
 ORDERS = _count(0, limits.ORDERS[1])
 BASIS = _count(1, limits.BASIS)
+LEVEL = _count(0, limits.LEVEL[1])
 SLICES = _count(1, limits.LAYERS)
 ETA = _small("ratio", "1e-5")
 TOLERANCE = _small("tolerance", "1e-3")

@@ -135,6 +135,55 @@ def _has_unit_of(kind: Kind, value: object, sweep: Any) -> bool:
     return True
 
 
+class Components(Quantity):
+    """Marks a field as a quantity, or a tensor of it: a dict by component. `axes` are "xy" or
+    "xyz". The diagonal may be given as a list, and is all that can be given without
+    `off_diagonal`."""
+
+    def __init__(self, kind: Kind, axes: str, off_diagonal: bool = True) -> None:
+        super().__init__(kind)
+        self.diagonal = [axis * 2 for axis in axes]
+        self.names = self.diagonal + ["xy", "yx"] * off_diagonal
+
+    def _read(self, value: object, info: ValidationInfo) -> Any:
+        sweep: Any = info.context
+        if isinstance(value, list):
+            if len(value) != len(self.diagonal):
+                raise ValueError(f"give one value, or the diagonal as [{', '.join(self.diagonal)}]")
+            value = dict(zip(self.diagonal, value, strict=True))
+        if not isinstance(value, dict):
+            return sweep.read(self.kind, value)
+        for key in value:
+            if key in ("xz", "zx", "yz", "zy") and "zz" in self.names:
+                raise wrong_key(key, f"ε_{key} is not supported: one axis of the crystal must be z")
+            if key not in self.names:
+                raise wrong_key(key, f"unknown component; there are {', '.join(self.names)}")
+        for key in self.diagonal + ["xy", "yx"] * bool(value.keys() & {"xy", "yx"}):
+            if value.get(key) is None:
+                raise wrong_key(key, "missing; give the whole diagonal, and xy and yx together")
+        # Only the whole tensor can tell whether xy and yx have gain.
+        signed = replace(self.kind, allows=np.isfinite)
+        tensor = {}
+        for key in (name for name in self.names if name in value):
+            try:
+                tensor[key] = sweep.read(self.kind if key in self.diagonal else signed, value[key])
+            except ValueError as error:
+                raise wrong_key(key, str(error)) from None
+        return tensor
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        one, count = super().__get_pydantic_json_schema__(schema, handler), len(self.diagonal)
+        listed = {"type": "array", "items": one, "minItems": count, "maxItems": count}
+        named = {"type": "object", "properties": dict.fromkeys(self.names, one)}
+        return {
+            "anyOf": [
+                one,
+                listed,
+                named | {"required": self.diagonal, "additionalProperties": False},
+            ]
+        }
+
+
 class Choice:
     """Marks a field as one of some words, in any case."""
 

@@ -26,7 +26,7 @@ class Share:
 
 def point_memory(study: Study) -> int:
     """The bytes that the largest point needs."""
-    from sheetwave.optics.accuracy.caveats import memory_estimate
+    from sheetwave.optics.accuracy.cost import memory_estimate
 
     return int(memory_estimate(study.problem(study.corners())))
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.legendre import leggauss
 
+from sheetwave._core import WINDOW_START
 from sheetwave.optics.edge.patches.bessel import first_kind, second_kind
 from sheetwave.values import FloatArray
 
@@ -42,8 +43,8 @@ class Step:
 
 
 def window(k_abs: FloatArray, cutoff: float) -> FloatArray:
-    """w(|k|): 1 up to cutoff / 2, and 0 from cutoff on."""
-    return np.sqrt(1 - Step(cutoff / 2, cutoff)(np.asarray(k_abs, dtype=float)))
+    """w(|k|): 1 up to WINDOW_START * cutoff, and 0 from cutoff on."""
+    return np.sqrt(1 - Step(WINDOW_START * cutoff, cutoff)(np.asarray(k_abs, dtype=float)))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from sheetwave._core import WINDOW_START
 from sheetwave.geometry.lattice import cell_size, orders_within, translations_near
 from sheetwave.geometry.shapes import Lattice
 from sheetwave.optics.edge.patches.spectrum import RANGE, Kernels, Step
@@ -69,13 +70,13 @@ class Tail:
         self, cell: Cell, cutoff: float, kernels: Callable[[FloatArray], FloatArray]
     ) -> None:
         self._cell, self._kernels = cell, kernels
-        self._wanted = Step(cutoff / 2, cutoff)
+        self._wanted = Step(WINDOW_START * cutoff, cutoff)
         spacing = math.sqrt(cell_size(cell.lattice) / len(cell.patches))
         cells = math.sqrt(_PAIR_ENTRIES) / max(patch.size for patch in cell.patches)
         reach = min(cell.unpaired_gap, spacing * min(max(cells / 2, 0.5), 3.0))
         self._step = self._wanted
         if reach < self._wanted.reach:
-            start = max(cutoff / 2, RANGE / reach / 4)
+            start = max(WINDOW_START * cutoff, RANGE / reach / 4)
             self._step = Step(start, start + RANGE / reach)
         self._blocks = list(self._pair_blocks(Kernels(kernels, self._step)))
 
