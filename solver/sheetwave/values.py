@@ -7,6 +7,7 @@ material's table, therefore lives in an object that is not a dataclass.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
+from functools import cache
 from types import UnionType
 from typing import Any, TypeAlias, TypeVar
 
@@ -27,9 +28,12 @@ def parts_of(tree: object) -> tuple[Any, ...]:
     """The items of a tuple or the fields of a dataclass. Anything else is a leaf, and has none."""
     if isinstance(tree, tuple):
         return tree
-    if is_dataclass(tree) and not isinstance(tree, type):
-        return tuple(getattr(tree, field.name) for field in fields(tree))
-    return ()
+    return tuple([getattr(tree, name) for name in _field_names(type(tree))])  # type: ignore[arg-type]
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else ()
 
 
 def with_parts(tree: Any, parts: Iterable[Any]) -> Any:
@@ -39,11 +43,12 @@ def with_parts(tree: Any, parts: Iterable[Any]) -> Any:
 
 def find(tree: object, kind: type | UnionType) -> Iterator[Any]:
     """Every instance of `kind` in the tree. The search does not go on inside one."""
-    if isinstance(tree, kind):
-        yield tree
-    else:
-        for part in parts_of(tree):
-            yield from find(part, kind)
+    waiting = [tree]
+    while waiting:
+        if isinstance(node := waiting.pop(), kind):
+            yield node
+        else:
+            waiting += parts_of(node)[::-1]
 
 
 def substitute(tree: Any, kind: type | UnionType, function: Callable[[Any], Any]) -> Any:

@@ -1,6 +1,7 @@
 """A block of points, as the solver takes it. Units are SI and radians; see `sheetwave.values`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from sheetwave.geometry.shapes import Lattice, Shape
@@ -109,6 +110,6 @@ class Problem:
     outputs: frozenset[Output] = frozenset()
     reported_orders: int = 0
 
-    @property
+    @cached_property
     def points(self) -> int:
         return next((len(array) for array in arrays_in(self)), 1)

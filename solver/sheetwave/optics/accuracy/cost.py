@@ -54,7 +54,14 @@ def cost_of(problem: Problem) -> Cost:
             sizes, cubes = _fitted_entries(part, structure)
             work = max(work, cubes)
         else:
-            sizes = [_entries(structure, one) for one in _largest_truncations(part, structure)]
+            truncations = _largest_truncations(part, structure)
+            sizes = [_entries(structure, one) for one in truncations]
+            if problem.numerics.slices is not None:  # elsewhere the memory is the limit
+                orders = sum(
+                    (2 * one.orders + 1) ** (3 * structure.lattice.dimensions)
+                    for one in truncations
+                )
+                work = max(work, orders * len(structure.layers))
         entries = max(entries, sum(kept for kept, _ in sizes) + max(more for _, more in sizes))
     return Cost(math.ceil(_COMPLEX_BYTES * entries), work)
 

@@ -6,16 +6,16 @@ guided mode, a plasmon or a thin feature is not seen at all. No difference of re
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from sheetwave import limits
-from sheetwave.geometry.shapes import Disk
+from sheetwave.geometry.shapes import Disk, Stripe
 from sheetwave.optics.accuracy.no_answer import has_critical_corner
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.problem import Layer, Problem
 from sheetwave.optics.slicing import has_slopes, sliced
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import layer_thicknesses, least_orders_of, order_spacing, sides_of
@@ -48,11 +48,13 @@ RUNGS = {
     ("basis", 2): (2, 4, 6, 8, 12, 16, 22, 30, 40, 54),
     **{("level", dimensions): tuple(range(most + 1)) for dimensions, most in limits.LEVEL.items()},
     **{
-        ("slices", dimensions): (2, 3, 4, 6, 9, 13, 19, 27, 38, 54, 76, 107, 150, 212)
+        ("slices", dimensions): (4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
         for dimensions in (1, 2)
     },
 }
 _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2): 22}
+# With this many patterns, a grating is taken for a staircase.
+_STAIRCASE = 6
 # A thin feature raises the first orders no further than this.
 _FEATURE_ORDERS = {1: 27, 2: 4}
 # The error is the largest of the changes from one, two and three rungs below, times these. An error
@@ -64,9 +66,11 @@ _WEIGHTS = {
     "pillars": (1.5, 0.75, 0.2),
     "metal": (1.5, 0.75, 0.4),
     "slices": (1.5, 0.75, 0.0),
+    "extrapolated": (1.0, 0.5, 0.0),
     # A level divides the error by about ten in 1D, and by three in 2D.
-    "level in 1D": (0.4, 0.04, 0.0),
-    "level in 2D": (0.6, 0.15, 0.0),
+    "level in 1D": (0.5, 0.04, 0.0),
+    "level in 2D": (0.9, 0.25, 0.0),
+    "level of a staircase": (1.0, 0.1, 0.0),
     "critical": (2.0, 1.0, 0.0),
 }
 
@@ -84,6 +88,8 @@ class Ladder:
     trusted: IntArray
     weights: FloatArray
     has_user_limit: bool
+    # For a staircase that is extrapolated: the truncations that rise with it, as multiples of it.
+    followers: Mapping[str, FloatArray] = field(default_factory=dict)
 
 
 def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
@@ -94,7 +100,7 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
         "level": structure.is_fitted,
         "slices": has_slopes(problem),
     }
-    problem = sliced(problem)
+    sloped, problem = problem, sliced(problem)
     waves, ladders = waves_of(problem, structure), []
     for name, (kind, is_generated) in TRUNCATIONS.items():
         if is_generated and not problem.mixing:
@@ -106,7 +112,40 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
         else:
             truncated_waves = waves[-1:] if is_generated else waves[: len(problem.pumps)]
             ladders.append(_ladder(name, problem, structure, truncated_waves))
+    by_name = {ladder.name: ladder for ladder in ladders}
+    if {"slices", "orders"} <= by_name.keys() and structure.lattice.dimensions == 1:
+        tied = [ladder for ladder in ladders if TRUNCATIONS[ladder.name].kind == "orders"]
+        if not tied[0].has_user_limit:
+            others = [ladder for ladder in ladders if TRUNCATIONS[ladder.name].kind == "basis"]
+            return [_extrapolated_ladder(by_name["slices"], tied, sloped), *others]
     return ladders
+
+
+def _extrapolated_ladder(slices: Ladder, tied: list[Ladder], problem: Problem) -> Ladder:
+    """A staircase's error has terms in 1 / slices and in 1 / orders, each of which hides the other.
+    With both raised in proportion it falls as 1 / slices, and can be extrapolated away."""
+    runs = [
+        abs(top.center - bottom.center) + abs(top.width - bottom.width) / 2
+        for layer in problem.stack
+        if isinstance(layer, Layer)
+        for top, bottom in zip(layer.shapes, layer.bottoms, strict=False)
+        if isinstance(top, Stripe) and isinstance(bottom, Stripe)
+    ]
+    # The orders should about resolve a step. Each half of a rung then has a whole number of them.
+    run = (
+        np.max([*np.broadcast_arrays(*runs, np.zeros(problem.points))], axis=0)
+        / problem.lattice.periods[0]
+    )
+    ratio = 2.0 ** np.clip(np.round(np.log2(0.5 / np.fmax(run, 1e-9))), 0, 2)
+    least = np.max(
+        [ladder.rungs[ladder.trusted.clip(max=len(ladder.rungs) - 1)] for ladder in tied], axis=0
+    )
+    first = np.maximum(np.searchsorted(slices.rungs, 2 * least / ratio), slices.first).clip(
+        max=len(slices.rungs) - 1
+    )
+    weights = np.tile(_WEIGHTS["extrapolated"], (problem.points, 1)).T
+    followers = dict.fromkeys((ladder.name for ladder in tied), ratio)
+    return replace(slices, first=first, weights=weights, followers=followers)
 
 
 def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:
@@ -122,12 +161,15 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         densest = [
             np.sqrt(np.fmax(w.permittivity.real.max(axis=1), 1)) * w.wavenumber for w in waves
         ]
-        first = np.clip(
-            np.searchsorted(rungs, depth * np.max(densest, axis=0)), 3, len(rungs) // 2 + 1
-        )
+        first = np.clip(np.searchsorted(rungs, depth * np.max(densest, axis=0)), 2, len(rungs) // 2)
         return Ladder(name, rungs, first, lowest, lowest + 1, weights.T, False)
+    start = lowest + 2
+    if dimensions == 1 and len({one.shapes for one in structure.layers}) >= _STAIRCASE:
+        # Its many edges make the lowest level a fine mesh already, and the next ones costly.
+        weights[:] = _WEIGHTS["level of a staircase"]
+        start = lowest + 1
     weights[has_critical_corner(structure, waves)] = _WEIGHTS["critical"]
-    return Ladder(name, rungs, lowest + 2, lowest, lowest + 2, weights.T, False)
+    return Ladder(name, rungs, start, lowest, start, weights.T, False)
 
 
 def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:

@@ -1,6 +1,7 @@
 """Structures whose ideal edges leave the field, or the harmonic, without a limit."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,9 +46,13 @@ def sheets_on_metal(
     waves = waves_of(problem, structure)
     for source in (source for source in sources_of(problem, structure) if source.sheet is not None):
         touches = np.zeros(problem.points, dtype=bool)
-        for side in structure.media_beside(structure.sheets[source.sheet or 0].interface):
-            is_metal = np.array([wave.permittivity[:, side].real < 0 for wave in waves])
-            touches |= (is_metal.any(axis=2) & ~is_metal.all(axis=2)).any(axis=0)
+        sides = structure.media_beside(structure.sheets[source.sheet or 0].interface)
+        for wave, (side, other) in product(waves, (sides, sides[::-1])):
+            media, facing = wave.permittivity[:, side], wave.permittivity[:, other].real.min(axis=1)
+            # The wave has k = ik₀(ε₁ + ε₂) / Z₀σ, so a sheet with a Drude response guides none.
+            k = 1j * (media + facing[:, None]) * wave.conductance[:, source.sheet, None].conj()
+            is_metal = media.real < 0
+            touches |= (is_metal & (k.real > 0)).any(axis=1) & ~is_metal.all(axis=1)
         yield source.entry, touches & has_field_across_edges(structure, waves)
 
 

@@ -13,7 +13,7 @@ from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
 from sheetwave.optics.accuracy.methods import can_be_fitted, prefers_fitted, with_method
 from sheetwave.optics.accuracy.no_answer import sheets_on_metal
-from sheetwave.optics.outputs import METHODS, Values
+from sheetwave.optics.outputs import METHODS, Values, is_generated
 from sheetwave.optics.problem import Method, Problem, asks_for_plane_waves
 from sheetwave.optics.slicing import sliced
 from sheetwave.optics.solve import solve_truncated
@@ -116,7 +116,7 @@ class _Search:
 
     @property
     def truncations(self) -> dict[str, IntArray]:
-        return self._rungs(self._levels)
+        return self._rungs(slice(None), self._levels)
 
     def _errors(self, points: IntArray | slice) -> FloatArray:
         """What each truncation leaves, as (truncations, points)."""
@@ -192,13 +192,34 @@ class _Search:
         return fits
 
     def _solve(self, points: IntArray, levels: IntArray) -> Values:
-        return solve_truncated(self._at(points, levels))
+        fine = solve_truncated(problem := self._at(points, levels))
+        if not (tied := [name for ladder in self._ladders for name in ladder.followers]):
+            return fine
+        halves = {name: getattr(problem.numerics, name) // 2 for name in ("slices", *tied)}
+        return _extrapolated(fine, solve_truncated(truncated(problem, halves)))
 
     def _at(self, points: IntArray, levels: IntArray) -> Problem:
-        return truncated(take(self._problem, points), self._rungs(levels))
+        return truncated(take(self._problem, points), self._rungs(points, levels))
 
-    def _rungs(self, levels: IntArray) -> dict[str, IntArray]:
-        return {one.name: one.rungs[at] for one, at in zip(self._ladders, levels, strict=True)}
+    def _rungs(self, points: IntArray | slice, levels: IntArray) -> dict[str, IntArray]:
+        rungs = {}
+        for ladder, at in zip(self._ladders, levels, strict=True):
+            rungs[ladder.name] = ladder.rungs[at]
+            for name, ratio in ladder.followers.items():
+                rungs[name] = (ratio[points] * ladder.rungs[at]).astype(np.int64)
+        return rungs
+
+
+def _extrapolated(fine: Values, coarse: Values) -> Values:
+    """Richardson's limit of an error that halves from `coarse` to `fine`."""
+    limit = {
+        name: 2 * value - coarse[name] if value.dtype.kind in "fc" else value
+        for name, value in fine.items()
+    }
+    return {
+        name: np.maximum(value, 0) if is_generated(name) and value.dtype.kind == "f" else value
+        for name, value in limit.items()
+    }
 
 
 def _is_finite(values: Values) -> np.ndarray:

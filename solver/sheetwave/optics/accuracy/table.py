@@ -12,7 +12,7 @@ from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import RUNGS, TRUNCATIONS, ladders_of, truncated
 from sheetwave.optics.outputs import is_generated, total_powers
 from sheetwave.optics.problem import Numerics, Problem
-from sheetwave.optics.slicing import sliced
+from sheetwave.optics.slicing import has_slopes, sliced
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import structure_of
 from sheetwave.values import FloatArray, IntArray
@@ -60,6 +60,8 @@ def series_of(problem: Problem, further: int) -> Iterator[Series]:
                 used[name] = used[setting.kind] if given is None else given
     used = {name: int(value) for name, value in used.items() if value is not None}
     free = Numerics(sheets=numerics.sheets, tolerance=1e-3, method=numerics.method)
+    # Each truncation is varied alone, so the staircase's must not take the orders with it.
+    free = replace(free, max_orders=RUNGS["orders", 1][-1] if has_slopes(problem) else None)
     for ladder in ladders_of(
         replace(problem, numerics=free), structure_of(replace(problem, numerics=free))
     ):

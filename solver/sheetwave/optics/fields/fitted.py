@@ -50,9 +50,7 @@ def _local(wave: SolvedWave, family: str, amplitudes: ComplexArray) -> ComplexAr
     sectors = [getattr(sector, family) for sector in cast("FittedWave", wave.basis).sectors]
     ends = np.cumsum([functions.coefficients.shape[1] for functions in sectors])
     pairs = zip(sectors, np.split(amplitudes.T, ends[:-1]), strict=True)
-    return np.sum(
-        [functions.gather @ (functions.coefficients @ part) for functions, part in pairs], axis=0
-    )
+    return np.sum([functions.local(part) for functions, part in pairs], axis=0)
 
 
 def _sampled(rows: Rows, wave: SolvedWave) -> Iterator[tuple[IntArray, Any]]:

@@ -131,6 +131,8 @@ class GratingSpace:
         (u, flat_u), (v, flat_v) = ((part[:, order], part[:, paired:]) for part in (u, v))
         k, ky = k[order], bloch[1]
 
+        u, flat_u, v, flat_v = broken @ u, broken @ flat_u, smooth @ v, smooth @ flat_v
+
         def field(x: NDArray | None = None, y: NDArray | None = None) -> NDArray:
             count = (y if x is None else x).shape[1]  # type: ignore[union-attr]
             x = np.zeros((len(u), count)) if x is None else x
@@ -148,9 +150,9 @@ class GratingSpace:
             s = [field(flat_u)] * has_tm + [field(y=flat_v), field(y=v)] * has_te
             ks = [k, [0] * flat_u.shape[1]] * has_tm + [[0] * flat_v.shape[1], k] * has_te
             normal = np.hstack([v, flat_v]) if has_tm else v[:, :0]
-        tangential = Functions(linalg.block_diag(broken, smooth), np.hstack(p + s))
+        tangential = Functions(None, np.hstack(p + s))
         p_waves = sum(part.shape[1] for part in p)
-        return Waves(np.concatenate(ks), p_waves, tangential, Functions(smooth, normal))
+        return Waves(np.concatenate(ks), p_waves, tangential, Functions(None, normal))
 
 
 def _symmetric(partners: IntArray, signs: FloatArray) -> FloatArray:

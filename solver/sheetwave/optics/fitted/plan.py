@@ -231,8 +231,11 @@ def _with_values(
 
 
 def _node_values(values: Any, functions: Functions, factor: complex) -> NodeValues | None:
-    matrix = sparse.csr_array(values @ functions.gather)
-    if not functions.coefficients[np.unique(matrix.indices)].any():
+    matrix = functions.gathered(values)
+    if not sparse.issparse(matrix):
+        # A grating's components live in different functions, and TE or TM has none in some.
+        matrix = matrix * functions.coefficients.any(axis=1)
+    if not (matrix := sparse.csr_array(matrix)).nnz:
         return None
     return NodeValues(
         matrix.indptr.astype(np.int64),

@@ -123,15 +123,19 @@ def _depth(
         thinnest = np.fmin(thinnest, 1 / np.fmax(decay, 1 / period))
         exponent = np.fmin(exponent, corner_exponents(structure, wave))
     stronger = np.maximum(_PLAIN_EXPONENT / np.fmax(exponent, 0.1) - 1, 0)
+    # At the rim of a sheet the field goes as 1 / √r.
+    for_rims = any(sheet.method == "fitted" for sheet in structure.sheets)
     if structure.lattice.dimensions == 1:
         for_films = np.log(thinnest / period * 4) / math.log(SHRINK) - 1
-        return np.round(np.maximum(for_films, 0) + stronger * level)
+        return np.round(np.maximum(for_films, for_rims) + stronger * level)
     shapes = [shape for part in structure.layers for shape in part.shapes]
     shapes += [shape for sheet in structure.sheets for shape in sheet.pattern[0]]
     size = min((min(sides_of(shape)) for shape in shapes), default=period)
     for_films = np.log(thinnest / size * 100) / math.log(_LATTICE_SHRINK)
     for_small_shapes = math.log(max(size / period * 6, _FINEST)) / math.log(_LATTICE_SHRINK)
-    return np.round(np.maximum(for_films, 0) + max(for_small_shapes, 0) + stronger * level / 3)
+    return np.round(
+        np.maximum(for_films, for_rims) + max(for_small_shapes, 0) + stronger * level / 3
+    )
 
 
 def _shortest_plasmon(

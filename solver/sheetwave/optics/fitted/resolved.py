@@ -22,7 +22,8 @@ def fourier_coefficients(
 ) -> ComplexArray:
     """⟨exp(ik·r) | function⟩, as (axes, len(k), functions)."""
     rows = np.exp(-1j * k @ samples.positions.T) * samples.weights
-    return np.array([functions.tested(rows @ getattr(samples, axis)) for axis in axes])
+    gathered = [functions.gathered(rows @ getattr(samples, axis)) for axis in axes]
+    return np.array(gathered) @ functions.coefficients
 
 
 def with_exact_waves(waves: Waves, samples: Samples, k: FloatArray) -> tuple[Waves, ComplexArray]:

@@ -54,19 +54,28 @@ class Samples:
 
 class Functions(NamedTuple):
     """Combinations of the elements' own functions: `gather` joins those into continuous ones of
-    one symmetry, and each column of `coefficients` combines these."""
+    one symmetry, and each column of `coefficients` combines these. Without `gather` they combine
+    the elements' own."""
 
     gather: Matrix
     coefficients: NDArray[Any]
 
-    def at(self, values: Matrix, amplitudes: NDArray[Any]) -> NDArray[Any]:
-        return values @ (self.gather @ (self.coefficients @ amplitudes))
+    def local(self, amplitudes: NDArray[Any]) -> NDArray[Any]:
+        """The coefficients of the elements' own functions."""
+        combined = self.coefficients @ amplitudes
+        return combined if self.gather is None else self.gather @ combined
 
-    def tested(self, rows: NDArray[Any]) -> NDArray[Any]:
-        return (rows @ self.gather) @ self.coefficients
+    def gathered(self, rows: Matrix) -> Matrix:
+        return rows if self.gather is None else rows @ self.gather
 
     def gram(self, local: Matrix) -> NDArray[Any]:
-        return self.coefficients.conj().T @ (joined(local, self.gather) @ self.coefficients)
+        if self.gather is not None:
+            return self.coefficients.conj().T @ (joined(local, self.gather) @ self.coefficients)
+        used = np.flatnonzero(
+            self.coefficients.any(axis=1) & (local.any(axis=0) | local.any(axis=1))
+        )
+        coefficients = self.coefficients[used]
+        return coefficients.conj().T @ (local[np.ix_(used, used)] @ coefficients)
 
 
 @dataclass(frozen=True, eq=False)
