@@ -26,7 +26,7 @@ from sheetwave.values import take
 # least orders and basis that it has.
 REFERENCE = {1: (2.5, 60, 32), 2: (1.6, 15, 12)}
 # The fitted reference lies this many levels higher, and has no lower level than this.
-FITTED_REFERENCE = {1: (2, 5), 2: (2, 4)}
+FITTED_REFERENCE = {1: (2, 4), 2: (2, 4)}
 # The solver's own errors, from rounding and from its tables, which no truncation lowers.
 NOISE = 1e-9
 

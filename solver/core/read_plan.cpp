@@ -243,7 +243,7 @@ WaveResults read_results(const Record& record, const WavePlan& wave, const Plan&
     return results;
   }
   record.require(points == 1, "sheet_fields", "serves a single point");
-  results.probes = record.output<Complex>("probes", {probes, 3, 2, rows}, kRequired);
+  results.probes = record.output<Complex>("probes", {probes, 4, 2, rows}, kRequired);
   results.normal_probes =
       record.output<Complex>("normal_probes", {probes, expansion.normal_rows()}, kRequired);
   results.sheet_fields = record.output<Complex>("sheet_fields", {sheets, 2, rows}, kRequired);

@@ -166,10 +166,13 @@ void Wave::write_near_fields(const Solution& solution, const Sources& sources) {
     InnerFields fields = fields_inside(*scene_.basis, scene_.setting, solution, layer, depths,
                                        is_polarized ? &*sources.polarizations[layer] : nullptr);
     const bool can_split = is_layer && !fields.normal.empty();
-    const Field across = can_split ? scene_.basis->split_at_walls(layer, fields.electric) : Field();
+    Field along = fields.electric;
+    const Field across = can_split ? scene_.basis->split_at_walls(layer, along) : Field();
     for (Index col = 0; col < end - first; ++col) {
       Complex* target = append(results.probes.column(first + col), fields.electric, col, rows);
-      append(append(target, across, col, rows), fields.magnetic, col, rows);
+      for (const Field* part : std::array<const Field*, 3>{&fields.magnetic, &along, &across}) {
+        target = append(target, *part, col, rows);
+      }
       append(results.normal_probes.column(first + col), fields.normal, col, expansion().normal_rows());
     }
   }

@@ -1,10 +1,10 @@
 """Writing the files that users ask for."""
 
-import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from sheetwave.disk import move, unique_name
 from sheetwave.errors import InputError
 
 
@@ -19,11 +19,11 @@ def format_of(path: Path, known: Collection[str]) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only once it is complete."""
-    partial = path.with_name(f".{path.stem}.{os.getpid()}.partial{path.suffix}")
+    partial = path.with_name(f".{path.stem}.{unique_name()}.partial{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
-        partial.replace(path)
+        move(partial, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from error
     finally:

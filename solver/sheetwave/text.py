@@ -11,11 +11,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_UTF8 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_MARK = b"PK\x03\x04"
+_OLD_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def read_text(path: Path, most_bytes: int) -> str:
     """The file's text with plain line ends. Raises ValueError with the cause."""
+    return decode_text(read_bytes(path, most_bytes))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         if path.is_dir():
             raise ValueError("it is a folder; name a file")
@@ -25,7 +30,11 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise ValueError(f"cannot read it: {error.strerror}") from None
     if len(data) > most_bytes:
         raise ValueError(f"it is larger than the limit of {most_bytes / 1e6:g} MB; shorten it")
-    if data.startswith(_SPREADSHEETS):
+    return data
+
+
+def decode_text(data: bytes) -> str:
+    if data.startswith((ZIP_MARK, _OLD_WORKBOOK_MARK)):
         raise ValueError("it is a workbook or an archive; save it as CSV or plain text")
     # Joined files carry a mark in the middle, and DOS ends a file with Ctrl-Z.
     text = _decoded(data).replace("\ufeff", "").rstrip("\x1a\0")

@@ -17,7 +17,8 @@ from optics.studies import (
     with_numerics,
 )
 from sheetwave import InputError
-from sheetwave.optics.accuracy.caveats import caveats, memory_estimate, sheet_methods
+from sheetwave.optics.accuracy.caveats import caveats, sheet_methods
+from sheetwave.optics.accuracy.cost import memory_estimate
 
 DISK = shape("disk", 200, [0, 0])
 

@@ -14,7 +14,9 @@ from sheetwave.study import load_study
 ROOT = Path(__file__).parents[2]
 CASES = {
     case["name"]: case
-    for case in yaml.safe_load((ROOT / "tests/optics/cases.yaml").read_text(encoding="utf-8"))
+    for case in yaml.safe_load(
+        (ROOT / "tests/optics/reference/cases.yaml").read_text(encoding="utf-8")
+    )
 }
 
 
@@ -74,7 +76,8 @@ def test_a_reference_case_without_numerics_is_within_the_default_tolerance(name)
         assert result[key] == pytest.approx(case["expect"][key], rel=bound + case["harmonic_rtol"])
 
 
-def test_the_true_error_of_random_structures_is_within_three_estimates():
+def test_the_true_error_of_random_structures_is_within_three_estimates(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
     benchmark = runpy.run_path(str(ROOT / "benchmarks/error_estimate.py"))
     counts = {
         "dielectric_gratings": 12,

@@ -40,4 +40,4 @@ def test_a_point_that_does_not_fit_is_refused_with_the_estimate(tmp_path, capsys
 
 def test_with_a_tolerance_the_memory_is_its_limit(tmp_path, capsys):
     study = write_study(tmp_path, {"orders: 5": "tolerance: 0.1", "count: 6": "count: 1"})
-    assert "memory   820 MiB a point at most" in check(capsys, study)[1]
+    assert "memory   1.7 GiB a point at most" in check(capsys, study)[1]

@@ -24,7 +24,7 @@ def test_every_key_is_documented():
     sections = [schema, *schema["$defs"].values()]
     keys = {key for section in sections for key in section.get("properties", ())}
     code = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", MANUAL))))
-    assert {key for key in keys - code if not re.fullmatch(r"[xy]+|value|\$schema", key)} == set()
+    assert {key for key in keys - code if not re.fullmatch(r"[xyz]+|value|\$schema", key)} == set()
 
 
 def test_the_paper_uses_each_of_its_studies():

@@ -64,7 +64,6 @@ MISTAKES = [
     (STRIPE, "stripe: 200 um", "stack[1].shapes", "wider than the period"),
     (STRIPE, "disk: 200 nm", "stack[1].shapes", "give two periods"),
     (", material: {n: 1.8}", "", "stack[1].shapes[0].material", "missing"),
-    ("center: 0 nm", "bottom: {stripe: 1 nm}", "stack[1].slices", "slices: 10"),
     ("orders: 5", "orders: 2.5", "numerics.orders", "whole number"),
     ("sweep:", "refine: {along: wavelenght}\nsweep:", "refine.along", "did you mean 'wavelength'"),
     ("process: SHG", "process: SHG\nperiod: 1 um", "line 17: period", "first given on line 2"),

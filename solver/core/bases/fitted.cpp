@@ -55,7 +55,15 @@ class FittedBasis final : public Basis {
       return modes_of(te_family(std::move(q), is_lossless(media)), false);
     }
     Matrix p = p_matrix(layer, channels, *sector.fitted);
-    if (p_waves < q.rows) return general_modes(p, q);
+    if (p_waves < q.rows) {
+      // A short p mode has an s part of order 1 / k², which Q multiplies by k². Scaled by k, the two
+      // couplings between s and p are equally large, and that part keeps its digits.
+      Vector scales(q.rows, 1);
+      for (Index i = 0; i < q.rows; ++i) {
+        if (!channels.is_p(i)) scales[i] = std::sqrt(1 + channels.k_squared(i));
+      }
+      return general_modes(p, q, scales);
+    }
     Matrix q_inverse = inverse(q);
     const Metric metric = is_dielectric(media) ? definite_metric(std::move(q_inverse))
                                                : Metric{std::move(q_inverse), std::move(q), false};

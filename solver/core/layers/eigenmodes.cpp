@@ -147,9 +147,15 @@ Modes modes_of(Vector gamma, Matrix electric, Matrix magnetic) {
 }
 
 // V = Q W / γ, or near a cut-off, from P V = W γ.
-Modes general_modes(const Matrix& p, const Matrix& q) {
+Modes general_modes(const Matrix& p, const Matrix& q, const Vector& scales) {
   Matrix electric = multiply(p, q);
+  const Vector inverse_scales = reciprocals(scales);
+  if (!scales.empty()) {
+    scale_rows(electric, scales.data());
+    scale_columns(electric, inverse_scales.data());
+  }
   Vector gamma = general_eigensystem(electric);
+  if (!scales.empty()) scale_rows(electric, inverse_scales.data());
   for (Complex& value : gamma) value = downward_root(value, kLayerFloor);
   Matrix magnetic = multiply(q, electric);
   scale_columns(magnetic, reciprocals(gamma).data());

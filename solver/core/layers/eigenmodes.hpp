@@ -25,7 +25,8 @@ Family te_family(Matrix q, bool is_hermitian);
 Family tm_family(Matrix p, const Metric& metric);
 Modes modes_of(Family family, bool is_tm);
 
-Modes general_modes(const Matrix& p, const Matrix& q);
+// The eigenproblem is solved for W with its rows times `scales`, if they are given.
+Modes general_modes(const Matrix& p, const Matrix& q, const Vector& scales = {});
 // Sorts by decay, and adds W⁻¹ and V⁻¹.
 Modes modes_of(Vector gamma, Matrix electric, Matrix magnetic);
 

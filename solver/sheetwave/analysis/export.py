@@ -1,5 +1,6 @@
 """Results and fields as CSV, NetCDF and MATLAB files."""
 
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -91,9 +92,38 @@ def _as_text(cell: str) -> str:
 
 
 def _write_netcdf(data: xr.Dataset, refined: xr.Dataset | None, path: Path) -> None:
-    _for_netcdf(data).to_netcdf(path, engine="h5netcdf")
-    if refined is not None:
-        _for_netcdf(refined).to_netcdf(path, mode="a", group="refined", engine="h5netcdf")
+    with _PatientFile(path, "w+") as file:
+        _for_netcdf(data).to_netcdf(file, engine="h5netcdf")
+        if refined is not None and not file.fault:
+            _for_netcdf(refined).to_netcdf(file, mode="a", group="refined", engine="h5netcdf")
+
+
+class _PatientFile(io.FileIO):
+    """HDF5 crashes at exit if a write has failed, so it is not told, and the error comes on
+    closing."""
+
+    fault: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        whole = rest = memoryview(data).cast("B")
+        try:
+            while rest and not self.fault:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.fault = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.fault = self.fault or error
+            return size or 0
+
+    def __exit__(self, *ending: Any) -> None:
+        super().__exit__(*ending)
+        if self.fault:
+            raise self.fault
 
 
 def _for_netcdf(data: xr.Dataset) -> xr.Dataset:

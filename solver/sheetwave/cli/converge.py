@@ -40,13 +40,13 @@ def converge(
     from sheetwave.plot.convergence import draw_convergence
     from sheetwave.plot.style import FIGURE_FORMATS, save_figure, value_label
     from sheetwave.store.result import stored_study
+    from sheetwave.store.root import is_store
     from sheetwave.study import load_study
     from sheetwave.sweep.workers.resources import machine_memory, share_out
 
     path = out or Path(f"{Path(source).stem}-convergence.png")
     format_of(path, FIGURE_FORMATS)
-    is_store = (Path(source) / "zarr.json").exists()
-    study = load_study(stored_study(source) if is_store else source, overrides or ())
+    study = load_study(stored_study(source) if is_store(source) else source, overrides or ())
     share_out(study, 1, machine_memory(), 1, "run this on a machine with more memory")
     point = _point(study, at or [])
     places = [value_label(axis.name, point[axis.name], axis.unit) for axis in study.axes]

@@ -58,16 +58,16 @@ def fields(
     from sheetwave.plot.fields import draw_fields
     from sheetwave.plot.style import FIGURE_FORMATS, save_figure
     from sheetwave.store.result import stored_study
+    from sheetwave.store.root import is_store
     from sheetwave.study import load_study
     from sheetwave.sweep.workers.resources import machine_memory, share_out
 
-    is_store = Path(source).is_dir() and (Path(source) / "zarr.json").exists()
-    if peak and not is_store:
+    if peak and not is_store(source):
         raise InputError(f"--peak looks in a result, and {source} is none; use --at, or run it")
     stem = f"{Path(source).stem}-fields"
     paths = out or [Path(f"{stem}.png"), Path(f"{stem}.nc")]
     pictures = [p for p in paths if format_of(p, FIGURE_FORMATS + DATA_FORMATS) in FIGURE_FORMATS]
-    study = load_study(stored_study(source) if is_store else source, overrides or ())
+    study = load_study(stored_study(source) if is_store(source) else source, overrides or ())
     point = _peak(Path(source), peak, at or []) if peak else point_of(study, at or ())
     share_out(study, 1, machine_memory(), 1, "run this on a machine with more memory")
     caveats = _caveats_at(study, point)

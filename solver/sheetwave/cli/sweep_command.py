@@ -13,6 +13,7 @@ from types import FrameType
 from typing import Any
 
 from sheetwave.errors import InputError, SweepStopped
+from sheetwave.store.root import is_store
 from sheetwave.store.status import SweepWarning
 from sheetwave.study import Study, load_study
 from sheetwave.sweep.driver import Report, Request, validate
@@ -33,7 +34,7 @@ def study_and_store(
     source: str, out: Path | None, overrides: Sequence[str]
 ) -> tuple[Study | None, Path]:
     """The study is None where the source is a store, which holds its own."""
-    if not (Path(source) / "zarr.json").exists():
+    if not is_store(source):
         study = load_study(source, overrides)
         return study, out or Path("results", f"{Path(study.name).name}.zarr")
     if out or overrides:

@@ -151,7 +151,7 @@ class WaveResults:
     losses: FloatArray | None  # (points, layers + sheets)
     faces: ComplexArray | None  # (points, 2, 3, reported): Ex, Ey and γ, at the top and the bottom
     # These serve the near fields of a single point.
-    probes: ComplexArray | None = None  # (probes, 3, 2, rows): E along walls, D across them, h
+    probes: ComplexArray | None = None  # (probes, 4, 2, rows): E, h, E along walls, D across
     normal_probes: ComplexArray | None = None  # (probes, normal rows): E_z
     sheet_fields: ComplexArray | None = None  # (sheets, 2, rows)
     patch_currents: ComplexArray | None = None  # (functions of all patches,)

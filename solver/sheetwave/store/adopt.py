@@ -10,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from sheetwave.disk import PARTIAL, check_fence, move, sync_folder
 from sheetwave.errors import InputError
 from sheetwave.store.chunks import Damaged
 from sheetwave.store.claim import work_folder
 from sheetwave.store.damage import repair
 from sheetwave.store.describe import describe_study
-from sheetwave.store.growth import carry_over, places_in
+from sheetwave.store.growth import carry_over, copy_points, places_in
 from sheetwave.store.layout import Layout
 from sheetwave.store.reasons import new_caveats
+from sheetwave.store.root import parsed, restore_metadata, write_root
 from sheetwave.store.store import FORMAT_VERSION, Store, UnusableStore, encode_attributes
 from sheetwave.store.table import STORE_FAULTS
 from sheetwave.study import Study
@@ -32,15 +34,14 @@ def adopt(study: Study, path: Path, move_aside: bool, say: Callable[[str], None]
     if not path.exists() or (path.is_dir() and not any(path.iterdir())):
         return _create(study, path)
     try:
-        store = Store(path)
+        store = _opened(path, study, say)
         _refuse_differences(store, study)
     except UnusableStore:
         if not move_aside:
             raise
         say(f"moved the old store aside, to {_move_aside(path)}")
         return _create(study, path)
-    for line in repair(store):
-        say(line)
+    store = _repaired(store, say)
     study = _in_order_of(store, study)
     pairs = zip(store.study.axes, study.axes, strict=True)
     if all(
@@ -57,7 +58,39 @@ def adopt(study: Study, path: Path, move_aside: bool, say: Callable[[str], None]
 
 def reopen(path: Path, say: Callable[[str], None]) -> Store:
     """The store as it is, repaired. The caller holds the claim."""
-    store = Store(path)
+    _finish_swap(path)
+    return _repaired(_opened(path, None, say), say)
+
+
+def _opened(path: Path, study: Study | None, say: Callable[[str], None]) -> Store:
+    if (path / "record").is_dir():
+        # First of all: a driver that was frozen must not move these into place when it wakes.
+        for partial in list(path.rglob(f"*{PARTIAL}")):
+            partial.unlink(missing_ok=True)
+        for restored in restore_metadata(path):
+            say(f"{restored} was damaged, and is restored from its copy")
+        if study and parsed(path / "zarr.json") is None:
+            from sheetwave.store.rebuild import recovered_attributes  # imports the solver
+
+            attributes = encode_attributes(_attributes(study, recovered_attributes(study, path)))
+            write_root(path, {"zarr_format": 3, "node_type": "group", "attributes": attributes})
+            say(f"{path / 'zarr.json'} was damaged, and is rebuilt from the study")
+    return Store(path)
+
+
+def _repaired(store: Store, say: Callable[[str], None]) -> Store:
+    if not all(table.is_native for table in store.tables):
+        say(f"{store.path} was copied into another layout, and is converted back")
+        kept = {k: v for k, v in store.attributes.items() if k != "refined_points"}
+        kept |= {"refinement": _refinement(store.study)} if store.lost_points else {}
+        try:
+            store = _swapped(
+                store, _draft(store.study, store.path, store.layout, kept), copy_points
+            )
+        except Damaged as damage:
+            raise UnusableStore(
+                f"{damage}: this chunk of the copy cannot be read; copy the store again"
+            ) from None
     for line in repair(store):
         say(line)
     return store
@@ -108,21 +141,24 @@ def _refinement(study: Study) -> dict[str, bool] | None:
     return {"finished": False} if study.refine else None
 
 
+def _attributes(study: Study, kept: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        **describe_study(study),
+        "failure_reasons": list(STORE_FAULTS),
+        "refinement": _refinement(study),
+        "runs": [],
+        **kept,
+    }
+
+
 def _draft(study: Study, path: Path, layout: Layout, kept: Mapping[str, Any]) -> Store:
     """A store is built beside its place, so that no half-made one is ever seen."""
     from sheetwave.store import metadata
 
     folder = work_folder(path) / "new"
     shutil.rmtree(folder, ignore_errors=True)
-    attributes = {
-        "format_version": FORMAT_VERSION,
-        **describe_study(study),
-        "solved_variables": list(layout.variables),
-        "failure_reasons": list(STORE_FAULTS),
-        "refinement": _refinement(study),
-        "runs": [],
-        **kept,
-    }
+    attributes = _attributes(study, {"solved_variables": list(layout.variables), **kept})
     try:
         metadata.create_grid(folder, layout, encode_attributes(attributes))
         metadata.consolidate(folder)
@@ -135,7 +171,8 @@ def _draft(study: Study, path: Path, layout: Layout, kept: Mapping[str, Any]) ->
 
 
 def _create(study: Study, path: Path) -> Store:
-    _draft(study, path, Layout.of(study), {}).path.rename(path.resolve())
+    move(_draft(study, path, Layout.of(study), {}).path, path.resolve())
+    sync_folder(path.resolve().parent)
     store = Store(path)
     store.study = study
     return store
@@ -144,13 +181,19 @@ def _create(study: Study, path: Path) -> Store:
 def _grow(old: Store, study: Study) -> Store:
     kept = {name: old.attributes[name] for name in ("failure_reasons", "runs", "added_variables")}
     kept["caveats"] = [*study.caveats, *new_caveats(study.caveats, old.caveats)]
-    new = _draft(study, old.path, replace(old.layout, axes=study.axes), kept)
+    return _swapped(
+        old, _draft(study, old.path, replace(old.layout, axes=study.axes), kept), carry_over
+    )
+
+
+def _swapped(old: Store, new: Store, copy: Callable[[Store, Store], None]) -> Store:
     try:
-        carry_over(old, new)
+        copy(old, new)
     except (OSError, Damaged):
         shutil.rmtree(new.path, ignore_errors=True)
         raise
-    old.path.resolve().rename(work_folder(old.path) / "old")
+    check_fence(old.path)
+    move(old.path.resolve(), work_folder(old.path) / "old")
     _finish_swap(old.path)
     return Store(old.path)
 
@@ -160,7 +203,8 @@ def _finish_swap(path: Path) -> None:
     old, new = work_folder(path) / "old", work_folder(path) / "new"
     if old.exists():
         if new.exists() and not path.exists():
-            new.rename(path.resolve())
+            move(new, path.resolve())
+            sync_folder(path.resolve().parent)
         shutil.rmtree(old)
 
 
@@ -174,6 +218,7 @@ def _move_aside(path: Path) -> Path:
         if not aside.exists():
             break
     try:
-        return path.rename(aside)
+        move(path, aside)
+        return aside
     except OSError as error:
         raise InputError(f"{path}: cannot move it aside: {error.strerror}") from None

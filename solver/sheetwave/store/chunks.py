@@ -6,9 +6,6 @@ full before any replaces its predecessor; a full disk then loses nothing.
 
 import json
 import math
-import os
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +13,15 @@ import google_crc32c
 import numpy as np
 from numpy.typing import NDArray
 
-PARTIAL = ".partial"
+from sheetwave.disk import Parts, despite_stale_handles, read_file
 
 # A chunk's index along each dimension, and flat indices of points within a chunk.
 Key = tuple[int, ...]
 Cells = NDArray[np.int32]
-Parts = Iterable[bytes | memoryview]
+
+# What xarray adds to the arrays that it writes.
+_OF_XARRAY = ("_FillValue", "coordinates")
+_KEYS = {"name": "default", "configuration": {"separator": "."}}
 
 
 class Damaged(Exception):
@@ -29,17 +29,26 @@ class Damaged(Exception):
 
 
 class ChunkedArray:
-    """Keys cover the leading dimensions; the others have a single chunk."""
+    """Keys cover the leading dimensions; the others have a single chunk.
 
-    def __init__(self, folder: Path) -> None:
+    An array that another program has copied may be laid out otherwise, and is then not `is_native`.
+    It is read through zarr, in pieces of `chunks` if they are given, and is never written to.
+    """
+
+    def __init__(self, folder: Path, chunks: tuple[int, ...] = ()) -> None:
         self.folder = folder
         try:
-            metadata = json.loads((folder / "zarr.json").read_bytes())
+            metadata = json.loads(read_file(folder / "zarr.json"))
             self.shape = tuple(metadata["shape"])
             self.chunks = tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"])
             self.dims = tuple(metadata.get("dimension_names") or ())
-            self.attributes = metadata["attributes"]
+            self.attributes = {
+                k: v for k, v in metadata["attributes"].items() if k not in _OF_XARRAY
+            }
             self.dtype = np.dtype(metadata["data_type"]).newbyteorder("<")
+            wanted = (*chunks, *self.shape[len(chunks) :]) if chunks else self.chunks
+            self.is_native = _is_native(metadata, self.dtype) and wanted == self.chunks
+            self.chunks = wanted
         except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
             raise Damaged(folder / "zarr.json") from error
 
@@ -51,6 +60,10 @@ class ChunkedArray:
         indices = (*key, *[0] * (len(self.shape) - len(key)))
         return self.folder / ".".join(["c", *map(str, indices)])
 
+    def has(self, key: Key) -> bool:
+        """Other programs leave out a chunk that holds only the fill value."""
+        return not self.is_native or self.path(key).exists()
+
     @property
     def fill(self) -> complex:
         return fill_value(self.dtype)
@@ -60,8 +73,10 @@ class ChunkedArray:
 
     def read(self, key: Key) -> NDArray[Any]:
         """The whole chunk, with its padding."""
+        if not self.is_native:
+            return self._read_foreign(key)
         try:
-            content = np.fromfile(self.path(key), np.uint8)
+            content = despite_stale_handles(lambda: np.fromfile(self.path(key), np.uint8))
         except FileNotFoundError:
             return self.blank()
         data, checksum = content[:-4], content[-4:].tobytes()
@@ -69,31 +84,48 @@ class ChunkedArray:
             raise Damaged(self.path(key))
         return data.view(self.dtype).reshape(self.chunks)
 
+    def _read_foreign(self, key: Key) -> NDArray[Any]:
+        import zarr  # slow to import
+
+        region = tuple(
+            slice(i * size, (i + 1) * size) for i, size in zip(key, self.chunks, strict=False)
+        )
+        try:
+            values = np.asarray(zarr.open_array(self.folder, mode="r")[(*region, ...)])
+        except (ValueError, RuntimeError, TypeError, KeyError) as error:
+            raise Damaged(self.path(key)) from error
+        chunk = self.blank()
+        chunk[tuple(map(slice, values.shape))] = values
+        return chunk
+
     def encode(self, chunk: NDArray[Any]) -> Parts:
+        if not self.is_native:
+            raise RuntimeError(f"{self.folder} must be converted before it is written to")
         data = np.ascontiguousarray(chunk, self.dtype).reshape(-1).view(np.uint8)
         return data.data, _crc(data)
 
 
+def _is_native(metadata: dict[str, Any], dtype: np.dtype[Any]) -> bool:
+    first, *others = metadata["codecs"]
+    is_plain = (
+        first["name"] == "bytes"
+        and first.get("configuration", {}).get("endian", "little") == "little"
+    )
+    fill = {"f": "NaN", "c": ["NaN", "NaN"]}.get(dtype.kind, 0)
+    layout = (
+        [codec["name"] for codec in others],
+        metadata["chunk_key_encoding"],
+        metadata["fill_value"],
+    )
+    return (
+        is_plain
+        and layout == (["crc32c"], _KEYS, fill)
+        and not metadata.get("storage_transformers")
+    )
+
+
 def fill_value(dtype: np.dtype[Any]) -> complex:
     return {"f": np.nan, "c": complex(np.nan, np.nan)}.get(dtype.kind, 0)
-
-
-def write_together(files: Iterable[tuple[Path, Parts]]) -> None:
-    """Write every file beside its place, and only then move them in, in the order given."""
-    staged: list[tuple[Path, Path]] = []
-    try:
-        for path, parts in files:
-            partial = path.with_name(f".{os.getpid()}.{len(staged)}{PARTIAL}")
-            staged.append((partial, path))
-            with partial.open("wb") as file:
-                file.writelines(parts)
-        for partial, path in staged:
-            partial.replace(path)
-    except BaseException:
-        for partial, _ in staged:
-            with suppress(OSError):
-                partial.unlink()
-        raise
 
 
 def _crc(data: NDArray[np.uint8]) -> bytes:

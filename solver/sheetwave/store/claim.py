@@ -21,8 +21,8 @@ from typing import Any, Self
 
 import psutil
 
+from sheetwave.disk import despite_stale_handles, fenced, move, read_file, write_together
 from sheetwave.errors import InputError, SweepStopped
-from sheetwave.store.chunks import write_together
 
 HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 30.0
@@ -82,7 +82,7 @@ class Claim:
     @property
     def holder(self) -> Holder | None:
         try:
-            return Holder(**json.loads((self.folder / "holder.json").read_bytes()))
+            return Holder(**json.loads(read_file(self.folder / "holder.json")))
         except (OSError, ValueError, TypeError):
             return None
 
@@ -103,15 +103,17 @@ class Claim:
     def is_mine(self) -> bool:
         try:
             # NFS may answer a mere `exists` from its cache.
-            (self.folder / self._token).open("rb").close()
+            despite_stale_handles(lambda: (self.folder / self._token).open("rb").close())
         except FileNotFoundError:
             return False
         return True
 
-    def check(self) -> None:
-        """The holder calls this before it writes."""
+    def require(self) -> None:
         if not self.is_mine():
             raise SweepStopped("another driver has taken the store over")
+
+    def check(self) -> None:
+        self.require()
         if (self.folder / "cancel").exists():
             raise SweepStopped("cancelled by `sheetwave cancel`")
 
@@ -129,7 +131,7 @@ class Claim:
     def _last_beat(self) -> float:
         try:
             # Opening it makes NFS drop its cached times.
-            with (self.folder / "holder.json").open("rb") as file:
+            with despite_stale_handles(lambda: (self.folder / "holder.json").open("rb")) as file:
                 return os.fstat(file.fileno()).st_mtime
         except OSError:
             return 0.0
@@ -141,7 +143,8 @@ class Claim:
                     return
                 os.utime(self.folder / "holder.json")
                 write_together(
-                    [(self.folder / "progress.json", [json.dumps(self.progress).encode()])]
+                    [(self.folder / "progress.json", [json.dumps(self.progress).encode()])],
+                    durable=False,
                 )
 
 
@@ -166,7 +169,8 @@ def claiming(
     heart = threading.Thread(target=claim._beat, args=(released,), daemon=True)
     heart.start()
     try:
-        yield claim
+        with fenced(store, claim.require), fenced(work / "new", claim.require):
+            yield claim
     finally:
         released.set()
         heart.join()
@@ -193,7 +197,7 @@ def _acquire(store: Path, say: Callable[[str], None], has_ended: JobTest) -> Cla
             draft.chmod(work.stat().st_mode)
             (draft / "holder.json").write_text(json.dumps(asdict(Holder.me())))
             (draft / claim._token).touch(exist_ok=False)
-            draft.rename(folder)
+            move(draft, folder)
         except OSError:
             shutil.rmtree(draft)
             if not folder.exists():

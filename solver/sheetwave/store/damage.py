@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetwave.disk import read_file, write_together
 from sheetwave.optics.outputs import VARIABLES, Kind
-from sheetwave.store.chunks import PARTIAL, Damaged, Key, write_together
+from sheetwave.store.chunks import Damaged, Key
+from sheetwave.store.root import consolidated
 from sheetwave.store.status import Status
 from sheetwave.store.store import Store
 from sheetwave.store.table import DAMAGED, REASON, RUN, Mask, Table
@@ -49,7 +51,7 @@ def damaged_coordinates(table: Table) -> Path | None:
             array = table.array(name)
             for key in keys:
                 array.read(key)
-                if not array.path(key).exists():
+                if not array.has(key):
                     return array.path(key)
     except Damaged as damage:
         return Path(damage.args[0])
@@ -59,13 +61,16 @@ def damaged_coordinates(table: Table) -> Path | None:
 def repair(store: Store) -> list[str]:
     """Undo what a crash or a disk did. Returns a line for the user about each damage."""
     lines = []
-    for partial in list(store.path.rglob(f"*{PARTIAL}")):
-        partial.unlink()
     if path := damaged_coordinates(store.grid):
         from sheetwave.store import metadata
 
         metadata.write_axes(store.path, store.layout)
         lines.append(f"{path} was damaged, and is restored from the study")
+    if lost := store.lost_points:
+        store.drop_refined()
+        lines.append(
+            f"{store.path / 'refined'} has lost its {lost:,} points; the refinement starts again"
+        )
     if store.refined and (path := damaged_coordinates(store.refined)):
         store.drop_refined()
         lines.append(f"{path} was damaged; the refinement starts again")
@@ -81,11 +86,10 @@ def repair(store: Store) -> list[str]:
 
 def _metadata_is_stale(root: Path) -> bool:
     """Whether the copy in the root differs from an array's own shape, as after a kill."""
-    document = json.loads((root / "zarr.json").read_bytes())
-    copied = (document.get("consolidated_metadata") or {}).get("metadata", {})
+    copied = consolidated(root)
     try:
         return {name: node.get("shape") for name, node in copied.items()} != {
-            path.parent.relative_to(root).as_posix(): json.loads(path.read_bytes()).get("shape")
+            path.parent.relative_to(root).as_posix(): json.loads(read_file(path)).get("shape")
             for path in root.glob("*/**/zarr.json")
         }
     except ValueError:  # a coordinate's, which has been restored or dropped by now, or a group's
@@ -100,7 +104,7 @@ def _inspect(table: Table, key: Key) -> Damage | None:
     solved = (status == Status.OK) | (status == Status.UNCONVERGED)
     found = Damage(table, key, np.zeros_like(solved))
     for name, array in table.arrays.items():
-        if name == "status" or not (array.path(key).exists() or solved.any()):
+        if name == "status" or not (array.has(key) or solved.any()):
             continue
         try:
             chunk = table.read(name, key)
@@ -122,7 +126,7 @@ def _lacking(table: Table, name: str, key: Key, chunk: NDArray[Any]) -> Mask:
     shape = table.cells(key).shape
     kind = VARIABLES[name].kind if name in VARIABLES else None
     # Version 0.1.0 did not record from which run on a store had `error`.
-    lacking = np.full(shape, kind != Kind.ERROR and not table.arrays[name].path(key).exists())
+    lacking = np.full(shape, kind != Kind.ERROR and not table.arrays[name].has(key))
     if kind in _NEVER_NAN:
         lacking |= np.isnan(chunk.reshape(*shape, -1)[..., 0])
     if name in table.added:

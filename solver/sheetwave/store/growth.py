@@ -1,4 +1,4 @@
-"""Copying the points of a store into one with longer or denser axes."""
+"""Copying the points of a store into one with longer or denser axes, or with another layout."""
 
 from typing import Any
 
@@ -26,16 +26,35 @@ def places_in(values: NDArray[Any], axis: NDArray[Any]) -> IntArray:
 
 
 def carry_over(old: Store, new: Store) -> None:
+    _carry_grid(old, new)
+    if old.refined:
+        _carry_refined(old.refined, new)
+
+
+def copy_points(old: Store, new: Store) -> None:
+    """Into a store with the same axes."""
+    _carry_grid(old, new)
+    if refined := old.refined:
+        points = refined.coordinates | {"round": refined.read_all("round")}
+        new.add_refined(points, refined.attributes["along"])
+        columns = {name: refined.read_all(name) for name in refined.arrays}
+        _place(new.tables[-1], [np.arange(refined.points)], columns)
+
+
+def _carry_grid(old: Store, new: Store) -> None:
     places = [places_in(old.grid.coordinates[a], new.grid.coordinates[a]) for a in old.grid.axes]
     for key in old.grid.chunk_keys():
         solved = old.grid.read("status", key) != 0
+        if not old.grid.axes:
+            new.grid.write(
+                (), np.zeros(1, np.int32), {n: old.grid.read(n, ()) for n in old.grid.arrays}
+            )
+            continue
         spans = zip(places, old.grid.region(key), np.nonzero(solved), strict=True)
         targets = [place[span][index] for place, span, index in spans]
         _place(
             new.grid, targets, {name: old.grid.read(name, key)[solved] for name in old.grid.arrays}
         )
-    if old.refined:
-        _carry_refined(old.refined, new)
 
 
 def _carry_refined(refined: Table, new: Store) -> None:

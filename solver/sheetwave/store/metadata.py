@@ -8,10 +8,14 @@ from typing import Any
 import numpy as np
 import zarr
 from numpy.typing import NDArray
+from zarr.abc.buffer import Buffer
 from zarr.codecs import BytesCodec, Crc32cCodec
+from zarr.storage import LocalStore
 
+from sheetwave.disk import check_fence, sync_folder, write_together
 from sheetwave.store.chunks import fill_value
 from sheetwave.store.layout import Layout, axis_attributes
+from sheetwave.store.root import read_group, write_root
 from sheetwave.store.status import STATUS_ATTRIBUTES
 from sheetwave.store.table import POINT, REASON, RUN
 
@@ -19,6 +23,23 @@ from sheetwave.store.table import POINT, REASON, RUN
 _REFINED_CHUNK_SHARE = 16
 # A coordinate's chunk that is missing counts as damaged, so one of zeros is written too.
 _EVERY_CHUNK: Any = {"write_empty_chunks": True}
+
+
+class _Folder(LocalStore):
+    """What zarr writes is then synced and fenced, as the chunks are."""
+
+    async def set(self, key: str, value: Buffer) -> None:
+        (self.root / key).parent.mkdir(parents=True, exist_ok=True)
+        write_together([(self.root / key, [value.to_bytes()])])
+        sync_folder(self.root.parent)
+
+    async def delete(self, key: str) -> None:
+        check_fence(self.root)
+        await super().delete(key)
+
+    async def delete_dir(self, prefix: str) -> None:
+        check_fence(self.root)
+        await super().delete_dir(prefix)
 
 
 def create_grid(folder: Path, layout: Layout, attributes: Mapping[str, Any]) -> None:
@@ -82,7 +103,7 @@ def create_array(
     attributes: Mapping[str, Any],
 ) -> "zarr.Array[Any]":
     return zarr.create_array(
-        folder,
+        _Folder(folder),
         shape=shape,
         chunks=chunks,
         dtype=dtype,
@@ -100,13 +121,13 @@ def create_array(
 
 def append(folder: Path, length: int, values: NDArray[Any]) -> None:
     """Put `values` after the first `length` entries."""
-    array = zarr.open_array(folder, mode="r+").with_config(_EVERY_CHUNK)
+    array = zarr.open_array(_Folder(folder), mode="r+").with_config(_EVERY_CHUNK)
     array.resize(length + len(values))
     array[length:] = values
 
 
 def resize(folder: Path, length: int) -> None:
-    array = zarr.open_array(folder, mode="r+")
+    array = zarr.open_array(_Folder(folder), mode="r+")
     array.resize((length, *array.shape[1:]))
 
 
@@ -114,7 +135,8 @@ def consolidate(root: Path) -> None:
     """Must follow every change to an array's or a group's metadata: xarray reads only this copy."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # zarr notes that its specification lacks this
-        zarr.consolidate_metadata(root)
+        zarr.consolidate_metadata(_Folder(root))
+    write_root(root, read_group(root))
 
 
 def _create_table(
@@ -125,9 +147,9 @@ def _create_table(
     chunks: tuple[int, ...],
     attributes: Mapping[str, Any],
 ) -> None:
-    zarr.create_group(folder, attributes=dict(attributes), overwrite=True)
+    zarr.create_group(_Folder(folder), attributes=dict(attributes), overwrite=True)
     create_variables(folder, layout, dims, shape, chunks)
-    zarr.create_group(folder / "record")
+    zarr.create_group(_Folder(folder / "record"))
     for name, meaning in ((RUN, "entry of `runs`"), (REASON, "entry of `failure_reasons`")):
         described = {"long_name": f"{meaning}, counted from 1"}
         create_array(folder / name, dims, shape, chunks, "uint16", described)

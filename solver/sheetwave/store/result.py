@@ -27,6 +27,11 @@ def open_result(store: StorePath) -> xr.Dataset:
 def open_refined(store: StorePath) -> xr.Dataset | None:
     """The refined points along the dimension `point`, or None if there are none."""
     opened = Store(Path(store))
+    if opened.lost_points:
+        raise InputError(
+            f"{opened.path / 'refined'}: the store has lost its {opened.lost_points:,} refined "
+            f"points. `sheetwave run {opened.path}` solves them again"
+        )
     if opened.refined is None:
         return None
     return _open(opened, opened.refined, "refined").set_coords(opened.grid.axes)

@@ -4,6 +4,7 @@ import json
 import shlex
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -14,9 +15,10 @@ from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
 from sheetwave.store.block_result import BlockResult
-from sheetwave.store.chunks import ChunkedArray, Damaged, Key, write_together
+from sheetwave.store.chunks import ChunkedArray, Damaged, Key
 from sheetwave.store.layout import Layout, StoredVariable
 from sheetwave.store.reasons import new_caveats, number_of
+from sheetwave.store.root import consolidated, read_group, write_root
 from sheetwave.store.status import HAS_VALUES
 from sheetwave.store.table import POINT, REASON, RUN, Table
 from sheetwave.study import Study
@@ -41,12 +43,23 @@ class Store:
             self.attributes = self._read_attributes()
             axes = ChunkedArray(path / "status").dims
             self.grid = self._table(path, axes)
-            self.refined = self._open_refined()
         except Damaged as damage:
             raise UnusableStore(
-                f"{damage}: this file of the store is damaged or missing. Restore it, or start "
-                "again with `sheetwave run --replace`, which moves the store aside"
+                f"{damage}: this file of the store is damaged or missing. `sheetwave run STUDY "
+                f"--out {shlex.quote(str(path))}` restores what it can; with --replace it moves "
+                "the store aside"
             ) from None
+        self.refined = None
+        with suppress(Damaged):  # `lost_points` then counts them
+            self.refined = self._open_refined()
+
+    @property
+    def lost_points(self) -> int:
+        """The refined points that the store should hold, if their group is gone or cannot be
+        read."""
+        copy = consolidated(self.path).get("refined/status", {})
+        expected = self.attributes.get("refined_points", copy.get("shape", [0])[0])
+        return 0 if self.refined else int(expected)
 
     @property
     def tables(self) -> list[Table]:
@@ -78,9 +91,9 @@ class Store:
         return self.attributes["refinement"] == {"finished": False}
 
     def update(self, **attributes: Any) -> None:
-        document = json.loads((self.path / "zarr.json").read_bytes())
+        document = read_group(self.path)
         document["attributes"] |= encode_attributes(attributes)
-        write_together([(self.path / "zarr.json", [json.dumps(document, indent=1).encode()])])
+        write_root(self.path, document)
         self.attributes |= attributes
 
     def write(self, table: Table, key: Key, results: Sequence[BlockResult], run: int) -> None:
@@ -121,10 +134,11 @@ class Store:
         for name in self.grid.arrays:
             metadata.resize(folder / name, length + len(points["round"]))
         metadata.consolidate(self.path)
+        self.update(refined_points=length + len(points["round"]))
         self.refined = self._open_refined()
 
     def drop_refined(self) -> None:
-        self.update(refinement={"finished": False} if self.study.refine else None)
+        self.update(refinement={"finished": False} if self.study.refine else None, refined_points=0)
         (self.path / "refined/status/zarr.json").unlink(missing_ok=True)
         self.refined = None
         self.settle_metadata()
@@ -196,7 +210,7 @@ class Store:
                 f"{self.path} {what}; a store is made by `sheetwave run STUDY --out STORE`"
             )
         try:
-            attributes = _DEFAULTS | json.loads(root.read_bytes()).get("attributes", {})
+            attributes = _DEFAULTS | read_group(self.path).get("attributes", {})
             if "format_version" not in attributes:
                 raise InputError(f"{self.path} is a Zarr store, but not one that sheetwave made")
             if int(attributes["format_version"]) > FORMAT_VERSION:

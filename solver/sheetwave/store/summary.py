@@ -12,6 +12,7 @@ from sheetwave.store.chunks import Key
 from sheetwave.store.claim import Claim
 from sheetwave.store.damage import Damage, damaged_coordinates, find_damage
 from sheetwave.store.reasons import kind_of
+from sheetwave.store.root import parsed
 from sheetwave.store.status import Status
 from sheetwave.store.store import Store
 from sheetwave.store.table import DAMAGED, REASON, Table
@@ -57,6 +58,11 @@ class Summary:
                 summary.counts[name] += summary._count(
                     table, key, found, 0 if coordinates else listed
                 )
+        if lost := store.lost_points:
+            summary.counts["refined"] = Counter({Status.PENDING: lost})
+            summary.damaged_files.append(store.path / "refined")
+        if parsed(store.path / "zarr.json") is None:
+            summary.damaged_files.append(store.path / "zarr.json")
         return summary
 
     @property
@@ -90,7 +96,9 @@ class Summary:
             if counts[name]
         ]
         refined = (
-            f" ({self.counts['refined'].total():,} of them refined)" if self.store.refined else ""
+            f" ({self.counts['refined'].total():,} of them refined)"
+            if "refined" in self.counts
+            else ""
         )
         return ", ".join(
             [

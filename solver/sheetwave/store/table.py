@@ -1,9 +1,9 @@
 """The points of one group of the store: the grid, or the refined points."""
 
 import itertools
-import json
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.store.chunks import Cells, ChunkedArray, Key, Parts, write_together
+from sheetwave.disk import Parts, write_together
+from sheetwave.store.chunks import Cells, ChunkedArray, Damaged, Key
+from sheetwave.store.root import read_group
 from sheetwave.store.status import Status
 
 RUN, REASON = "record/run", "record/reason"
@@ -39,18 +41,30 @@ class Table:
         self.added = added
         self.folder, self.variables, self.axes = folder, tuple(variables), axes
         names = (*variables, RUN, REASON, "status")
-        self.arrays = {name: ChunkedArray(folder / name) for name in names}
-        status = self.arrays["status"]
+        status = ChunkedArray(folder / "status")
+        self.arrays = {name: ChunkedArray(folder / name, status.chunks) for name in names}
         self.shape, self.chunks, self.dims = status.shape, status.chunks, status.dims
         self.is_grid = self.dims != (POINT,)
 
     def array(self, name: str) -> ChunkedArray:
         """A variable, a record or a coordinate."""
-        return self.arrays.get(name) or ChunkedArray(self.folder / name)
+        if name in self.arrays:
+            return self.arrays[name]
+        array = ChunkedArray(self.folder / name)
+        # The refined points' coordinates have the table's chunks, and others a single one.
+        return ChunkedArray(array.folder, self.chunks if array.dims == (POINT,) else array.shape)
+
+    @property
+    def is_native(self) -> bool:
+        trailing = {dim for array in self.arrays.values() for dim in array.dims[len(self.shape) :]}
+        with suppress(Damaged):  # a coordinate, which can be restored
+            if not all(self.array(name).is_native for name in (*self.axes, *trailing)):
+                return False
+        return all(array.is_native for array in self.arrays.values())
 
     @property
     def attributes(self) -> dict[str, Any]:
-        stored = json.loads((self.folder / "zarr.json").read_bytes())["attributes"]
+        stored = read_group(self.folder)["attributes"]
         return {name: value for name, value in stored.items() if name != "coordinates"}
 
     @property

@@ -63,6 +63,8 @@ def build_study(definition: dict[str, Any], origin: str, files: DataFiles) -> St
         _template=template,
         _definition=definition,
         _files=files.texts,
+        _n_first=files.n_first,
+        readings={name: reading.summary for name, reading in files.readings.items()},
         fingerprint=fingerprint_of(spec, template, axes, files),
     )
 

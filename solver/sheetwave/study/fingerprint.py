@@ -34,7 +34,7 @@ _SHOWN = {
     "chi2": ("pm/V", 1e-12),
 }
 # They say how to read a file, for which the numbers that were read stand.
-_READING_HINTS = ("columns", "unit")
+_READING_HINTS = ("columns", "unit", "sample", "worksheet")
 
 
 def fingerprint_of(

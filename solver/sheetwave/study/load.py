@@ -72,7 +72,12 @@ def from_document(document: Mapping[str, Any], overrides: Overrides = ()) -> Stu
     """The study of `Study.document()`. It reads no file and runs no code."""
     match document:
         case {"study": dict(study), "files": dict(texts), "base_dir": str(base), "origin": name}:
-            return _load(study, overrides, _Origin(str(name)), DataFiles(Path(base), texts))
+            return _load(
+                study,
+                overrides,
+                _Origin(str(name)),
+                DataFiles(Path(base), texts, "compares_columns" not in document),
+            )
     raise InputError("the stored study is damaged; run the study's file into a new store")
 
 

@@ -50,7 +50,7 @@ class MaterialBuilder:
         self._lossy_below_gap: list[str] = []
 
     def caveats(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self._caveats))
+        return tuple(dict.fromkeys(self._caveats + self._files.notes()))
 
     def half_space(self, spec: Any, lit: bool) -> Any:
         """`lit` says that a pump comes through it, so that it must be transparent."""
@@ -333,7 +333,7 @@ class MaterialBuilder:
             if len(units) > 1:
                 raise ValueError("it mixes bulk values with a sheet's; give all in one unit")
             terms = tuple(
-                Term(own, value) for own, (value, _) in zip(patterns, values, strict=True)
+                Term(one, value) for one, (value, _) in zip(patterns, values, strict=True)
             )
             return terms, units != {""}
         if spec.axis is None:
@@ -343,12 +343,16 @@ class MaterialBuilder:
             )
         light = self._light
         with at_key("file"):
-            curve = self._files.coefficient(spec, key)
+            curves, is_of_sheet = self._files.coefficient(spec, key)
             if len(light.mixing) == order:
                 waves = list(light.waves().items())
                 wave = waves[abs(light.mixing[0]) - 1 if spec.axis == "pump" else -1]
-                self._check_span(spec.file, curve, dict([wave]))
-        return (Term(pattern, Dispersive(curve, spec.axis)),), False
+                for curve in curves.values():
+                    self._check_span(spec.file, curve, dict([wave]))
+        return tuple(
+            Term(((name, 1.0),) if name else pattern, Dispersive(curve, spec.axis))
+            for name, curve in curves.items()
+        ), is_of_sheet
 
     def _note_chi2(self, spec: SheetSpec) -> None:
         built_in = MONOLAYERS[str(spec.model)].chi2

@@ -63,10 +63,12 @@ class Study:
     process: str | None
     refine: Refine | None
     caveats: tuple[str, ...]
+    readings: dict[str, str]  # for each file of material data, what was read from it
     fingerprint: Fingerprint = field(repr=False)
     _template: Problem = field(repr=False)
     _definition: dict[str, Any] = field(repr=False)
     _files: dict[str, str] = field(repr=False)
+    _n_first: bool = field(repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -109,7 +111,7 @@ class Study:
             "files": dict(self._files),
             "base_dir": str(self.base_dir),
             "origin": self.origin,
-        }
+        } | ({"compares_columns": True} if self._files and not self._n_first else {})
 
     @staticmethod
     def from_document(document: Mapping[str, Any]) -> "Study":

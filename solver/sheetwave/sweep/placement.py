@@ -33,7 +33,7 @@ def choose_workers(
     settings = read_settings(Path(cluster), memory)
     if settings.kind == "local":
         return LocalWorkers(
-            count or settings.jobs * settings.cores or None, settings.memory or None
+            count or settings.jobs * settings.cores or None, settings.job_memory or None
         )
     if count is not None:
         raise InputError(f"--workers is for this machine; with --cluster, set `jobs` in {cluster}")

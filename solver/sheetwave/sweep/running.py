@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
+from distributed.comm import CommClosedError
 
 from sheetwave.errors import SweepStopped
 from sheetwave.sweep.solving import describe_exception
@@ -74,7 +75,8 @@ class RunningTasks:
 
 
 def _interpret(result: Any) -> Any:
-    if isinstance(result, KilledWorker | SandboxLost):
+    # Also a result that could not be fetched, as its node was cut off.
+    if isinstance(result, KilledWorker | SandboxLost | CommClosedError | TimeoutError):
         return LOST
     if isinstance(result, SolverUnavailable | CallFailed):
         raise SweepStopped(str(result))

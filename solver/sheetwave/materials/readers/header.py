@@ -29,21 +29,58 @@ _NO_UNIT = ("", "-", "--", "1", "none", "unitless", "dimensionless")
 # Ellipsometers' .mat files have one such word for a header, below a line with the axis' unit.
 _ELLIPSOMETER = {"nk": ("n", "k"), "e1e2": ("e1", "e2")}
 _LONGEST_HEADER, _MOST_WORDS = 2000, 6
+# Words beside a quantity that make it another one: its error, a derived value, a unit or a factor.
+_NO_SAMPLE = re.compile(
+    r"err(?:ors?)?|s[de]|std(?:dev|ev)?|dev|sigma|σ|unc(?:ertainty)?|delta|δ|d|diff|min|max|lower"
+    r"|upper|low|high|g|group|eff(?:ective)?|log|ln|log10|temp(?:erature)?|t|kerr|nonlinear|squared"
+    r"|[cmnuµ]?m\d?|per|ppm|percent|au|arb|norm(?:alized)?|scaled|times|x|x?\d+e\d*|x\d+"
+    r"|re|real|im|imag(?:inary)?|abs|phase|arg|n|k",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class Column:
     """`quantity` is AXIS, one of those asked for, or empty if the label is not understood.
-    `part` is "real", "imaginary" or empty."""
+    `part` is "real", "imaginary" or empty. `sample` is a name that stands beside the quantity."""
 
     label: str
     quantity: str = ""
     part: str = ""
     unit: str = ""
+    sample: str = ""
 
 
 def read_label(label: str, quantities: Sequence[str]) -> Column:
-    """Such as "Wavelength (nm)", "energy_eV", "ε''" or "Re σ [mS]"."""
+    """Such as "Wavelength (nm)", "energy_eV", "ε''", "Re σ [mS]" or "MoTe2_n"."""
+    plain = _plain_label(label, quantities)
+    if plain.quantity and not re.search(r"[(\[]", plain.unit):
+        return plain
+    for sample, rest in _names_beside(tidy(label)):
+        column = _plain_label(rest, quantities)
+        if column.quantity == AXIS and re.fullmatch(_AXIS_UNITS, column.unit, re.IGNORECASE):
+            return replace(column, label=label)
+        if column.quantity not in ("", AXIS) and not re.search(r"[(\[]", column.unit):
+            return replace(column, label=label, sample=sample)
+    return plain
+
+
+def _names_beside(label: str) -> Iterator[tuple[str, str]]:
+    """Each way to take a sample's name from the label's start or end, with what is left."""
+    match = re.fullmatch(r"(.+?) ?([(\[][^(\[]*[)\]])", label)
+    head, bracket = match.groups() if match else (label, "")
+    gaps = list(re.finditer(r"[ _:,-]+", head))[: 2 * _MOST_WORDS]
+    ways = [(head[: gap.start()], f"{head[gap.end() :]} {bracket}") for gap in gaps]
+    ways += [(head[gap.end() :], f"{head[: gap.start()]} {bracket}") for gap in reversed(gaps)]
+    for name, rest in [*sorted(ways, key=lambda way: len(way[0])), (bracket, head)]:
+        name = name.strip("()[]")
+        words = re.split(r"[ _:,.-]+", name)
+        is_word = re.fullmatch(r"[\w :,.-]+", name) and re.search(r"[^\W\d_]", name)
+        if is_word and name.lower() != "a.u." and not any(map(_NO_SAMPLE.fullmatch, words)):
+            yield name, rest
+
+
+def _plain_label(label: str, quantities: Sequence[str]) -> Column:
     text = tidy(label)
     if re.fullmatch(_AXIS_UNITS, _bare(text), re.IGNORECASE):
         return Column(label, AXIS, unit=_bare(text))
@@ -135,7 +172,7 @@ def _grouped(words: Sequence[str], quantities: Sequence[str]) -> list[str]:
 
 
 def _is_one_label(words: Sequence[str], quantities: Sequence[str]) -> bool:
-    column = read_label(" ".join(words), quantities)
+    column = _plain_label(" ".join(words), quantities)
     if not column.quantity or not column.unit:
         return bool(column.quantity)
     bracketed = words[-1][-1] in ")]" and column.unit == _bare(tidy(words[-1]))

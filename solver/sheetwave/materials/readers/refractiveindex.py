@@ -11,7 +11,8 @@ import yaml
 
 from sheetwave import limits
 from sheetwave.materials.bulk import MeasuredIndex
-from sheetwave.materials.curves import Curve, Formula, Table
+from sheetwave.materials.curves import Curve, Formula, Table, describe_span
+from sheetwave.materials.readers.reading import Reading, tolerance_of
 from sheetwave.mistakes import quoted, unknown
 from sheetwave.text import read_text
 from sheetwave.yaml_reader import LOADER, parse_yaml
@@ -25,25 +26,33 @@ def is_page(name: str, text: str) -> bool:
     )
 
 
-def read_page(text: str) -> MeasuredIndex:
+def read_page(text: str) -> tuple[MeasuredIndex, Reading]:
     """Raises ValueError with the cause."""
     page = parse_yaml(text)[0]
     entries = page.get("DATA") if isinstance(page, dict) else None
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise ValueError('it has no list DATA; download the "full database record" of the material')
     curves: dict[str, Curve] = {}
+    notes: list[str] = []
     for entry in entries:
-        for name, curve in _curves(entry).items():
+        for name, curve in _curves(entry, notes).items():
             first = curves.setdefault(name, curve)
             # A page may give a formula for n, and then repeat its values in the table of k.
             if first is not curve and not (isinstance(first, Formula) and "nk" in entry["type"]):
                 raise ValueError(f"DATA gives {name} twice; keep one entry")
     if "n" not in curves:
         raise ValueError("it has no n; choose a page that has")
-    return MeasuredIndex(curves["n"], curves.get("k"))
+    parts = [f"{name} from {_described(curve)}" for name, curve in curves.items()]
+    summary = "; ".join(parts if "k" in curves else [*parts, "no k, so it is lossless"])
+    return MeasuredIndex(curves["n"], curves.get("k")), Reading(summary, tuple(notes))
 
 
-def _curves(entry: dict[str, Any]) -> dict[str, Curve]:
+def _described(curve: Curve) -> str:
+    source = f"formula {curve.number}" if isinstance(curve, Formula) else "a table"
+    return f"{source} in µm, {describe_span(*curve.span)}"
+
+
+def _curves(entry: dict[str, Any], notes: list[str]) -> dict[str, Curve]:
     kind = " ".join(str(entry.get("type")).lower().split())
     if kind not in _TYPES:
         raise ValueError(
@@ -70,10 +79,17 @@ def _curves(entry: dict[str, Any]) -> dict[str, Curve]:
     wavelengths, places, counts = np.unique(
         [row[0] for row in rows], return_inverse=True, return_counts=True
     )
-    return {
-        name: Table(wavelengths / 1e6, np.bincount(places, column) / counts)
-        for name, column in zip(names, np.array(rows).T[1:], strict=True)
-    }
+    curves: dict[str, Curve] = {}
+    for name, column in zip(names, np.array(rows).T[1:], strict=True):
+        means = np.bincount(places, column) / counts
+        curves[name] = Table(wavelengths / 1e6, means)
+        apart = wavelengths[places][2 * np.abs(column - means[places]) > tolerance_of(column)] / 1e6
+        if len(apart):
+            where = describe_span(apart.min(), apart.max())
+            notes.append(
+                f"repeats wavelengths with other values of {name} ({where}), which were averaged."
+            )
+    return curves
 
 
 def _numbers(value: object, key: str) -> list[float]:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
-from sheetwave.materials.bulk import MeasuredIndex, MeasuredPermittivity
 from sheetwave.materials.curves import Table
 from sheetwave.materials.graphene import UNIVERSAL_CONDUCTANCE
+from sheetwave.materials.readers import sopra
 from sheetwave.materials.readers.cells import (
     BLANKS,
     Row,
@@ -27,8 +27,8 @@ from sheetwave.materials.readers.header import (
     unit_in_titles,
     with_units,
 )
-from sheetwave.materials.sheets import MeasuredSheet
-from sheetwave.mistakes import quoted
+from sheetwave.materials.readers.reading import AGREEMENT, tolerance_of
+from sheetwave.mistakes import quoted, unknown
 from sheetwave.units import SPECTRAL, Unit, find_unit, tidy
 from sheetwave.values import ComplexArray, FloatArray
 
@@ -36,6 +36,8 @@ SKIP = "-"
 _UNIVERSAL = ("sigma0", "sigma_0", "σ0", "σ_0", "e^2/4ħ", "e^2/4hbar")
 _MOST_TITLES = 1000
 _SPOILT = re.compile(r"^$|^#|\d|^[-+]?(nan|inf(inity)?|n/?a)$", re.IGNORECASE)
+_PADDING = re.compile(r"-*|#?n/?a|nan", re.IGNORECASE)
+_CONDUCTIVITY = re.compile(r"[kM]?S ?/ ?c?m")
 
 
 class Kind(Protocol):
@@ -51,10 +53,34 @@ class Kind(Protocol):
 
 @dataclass(frozen=True)
 class Hints:
-    """What the study says of a table: labels in place of its header, and the axis' unit."""
+    """What the study says of a table: labels in place of its header, the axis' unit, and whose
+    columns to read."""
 
     columns: tuple[str, ...] = ()
     unit: str = ""
+    sample: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A column against its axis, in the SI unit `dimension`. `averaged` counts repeated rows."""
+
+    column: Column
+    axis: Column
+    table: Table
+    dimension: str
+    averaged: int
+
+
+@dataclass
+class Columns:
+    """`unused` labels the other columns of numbers, and `unknown` those that may be anything."""
+
+    series: list[Series] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    conflicting_axes: list[tuple[str, str]] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -65,32 +91,13 @@ class _Block:
     rows: list[Row] = field(default_factory=list)
 
 
-def read_material(
-    text: str, hints: Hints, conductance: Kind, for_sheet: bool
-) -> MeasuredIndex | MeasuredPermittivity | MeasuredSheet:
-    """Raises ValueError with the cause and the mend."""
-    kinds = {"n": None, "k": None, "epsilon": None, "sigma": conductance}
-    curves = _read(text, hints, kinds, "wavelength nm, n, k")
-    if "sigma" in curves and for_sheet:
-        return MeasuredSheet(curves["sigma"])
-    if "n" in curves:
-        return MeasuredIndex(curves["n"], curves.get("k"))
-    if "epsilon" in curves:
-        return MeasuredPermittivity(curves["epsilon"])
-    if "sigma" in curves:
-        raise ValueError("it holds a conductance, which describes a sheet; a layer needs n or ε")
-    raise ValueError("it has k but no n; add a column of n")
-
-
-def read_coefficient(text: str, hints: Hints, key: str, kind: Kind) -> Table:
-    """The nonlinear coefficient `key`, in SI units."""
-    unit = kind.example.partition(" ")[2]
-    return _read(text, hints, {key: kind}, f"wavelength nm, {key} ({unit})")[key]
-
-
-def _read(
+def read_columns(
     text: str, hints: Hints, kinds: Mapping[str, Kind | None], example: str
-) -> dict[str, Table]:
+) -> Columns:
+    """The columns that hold one of `kinds`. Raises ValueError with the cause and the mend."""
+    columns = Columns()
+    if sopra.is_sopra(text):
+        text = sopra.as_plain_table(text)
     quantities = list(kinds)
     rows, separator = read_rows(text)
     width = usual_width(rows)
@@ -112,26 +119,50 @@ def _read(
         above = f" from {quoted(rows[first - 1].text.strip())}" if first else " with no header"
         raise ValueError(f"cannot tell what the columns hold{above}; {mend}")
     titles = [row for row in rows[:_MOST_TITLES] if not row.is_data]
-    parts: dict[tuple[str, str], Table] = {}
+    if not (hints.unit or unit_in_titles(titles)) and _is_database_download(blocks):
+        hints = replace(hints, unit="µm")
+        columns.assumptions.append(
+            "states no unit; µm was assumed, as in refractiveindex.info's download."
+        )
+    _set_aside(blocks, hints.sample)
     for block in blocks:
-        for column, table in _tables(block, separator, hints.unit, titles, kinds):
-            if parts.setdefault((column.quantity, column.part), table) is not table:
-                raise ValueError(
-                    f"it has {quoted(column.label)} more than once; keep one, or pick it with "
-                    f'columns in the study, where "{SKIP}" skips a column'
-                )
-    curves = {name: _joined(name, parts) for name in {name for name, _ in parts}}
-    # A column that is not understood may be the loss, which must not be dropped in silence.
-    has_loss = "k" in curves or any(part == "imaginary" for _, part in parts)
-    for block in [] if has_loss or hints.columns else blocks:
-        for index, column in enumerate(block.columns):
-            cells = (row.cells[index] for row in block.rows if index < len(row.cells))
-            if not column.quantity and column.label and any(map(is_number, cells)):
-                raise ValueError(
-                    f"cannot tell what the column {quoted(column.label)} holds; list the columns "
-                    f'in the study as in columns: [{example}], where "{SKIP}" skips one'
-                )
-    return curves
+        _read_block(block, separator, hints.unit, titles, kinds, columns)
+    meanings = [replace(one.column, label="", unit="") for one in columns.series]
+    for index, one in enumerate(columns.series):
+        if meanings[index] in meanings[:index]:
+            raise ValueError(
+                f"it has {quoted(one.column.label)} more than once; keep one, or pick it with "
+                f'columns in the study, where "{SKIP}" skips a column'
+            )
+    return columns
+
+
+def _is_database_download(blocks: list[_Block]) -> bool:
+    """refractiveindex.info heads its blocks wl,n and wl,k. Hundreds are more likely nanometres."""
+    labels = [[column.label.lower() for column in block.columns] for block in blocks]
+    firsts = (row.cells[0] for row in blocks[0].rows if row.is_data)
+    return labels in ([["wl", "n"]], [["wl", "n"], ["wl", "k"]]) and not all(
+        re.match(r"[1-9]\d\d|[1-9][.,]?\d*[eE]\+?0*[2-9]", cell) for cell in firsts
+    )
+
+
+def _set_aside(blocks: list[_Block], sample: str) -> None:
+    """Leaves the quantities of `sample`, or else those that name no sample, if there are any."""
+    named = [c for block in blocks for c in block.columns if c.quantity not in ("", AXIS)]
+    samples = dict.fromkeys(column.sample for column in named)
+    if sample and sample not in samples:
+        mend = unknown(sample, filter(None, samples)) if any(samples) else "remove sample"
+        raise ValueError(f"no column names the sample {quoted(sample)}; {mend}")
+    kept = [column for column in named if sample not in samples or column.sample == sample]
+    # A bulk conductivity beside n or ε is no description that is read.
+    kept = [column for column in kept if not _CONDUCTIVITY.fullmatch(column.unit)] or kept
+    for block in blocks:
+        block.columns = [
+            column
+            if column in kept or column not in named
+            else Column(column.label, sample=column.sample if sample else "")
+            for column in block.columns
+        ]
 
 
 def _given_columns(labels: Sequence[str], quantities: Sequence[str], example: str) -> list[Column]:
@@ -166,26 +197,31 @@ def _blocks(
             yield _Block(with_units(block.columns, block.rows[0]), block.rows)
 
 
-def _tables(
-    block: _Block, separator: str, unit: str, titles: list[Row], kinds: Mapping[str, Kind | None]
-) -> Iterator[tuple[Column, Table]]:
+def _read_block(
+    block: _Block,
+    separator: str,
+    unit: str,
+    titles: list[Row],
+    kinds: Mapping[str, Kind | None],
+    found: Columns,
+) -> None:
     axes = [index for index, column in enumerate(block.columns) if column.quantity == AXIS]
     wanted = [i for i, column in enumerate(block.columns) if column.quantity not in ("", AXIS)]
     # Each quantity goes with the axis to its left, as where n and k have a grid each.
     axis_of = {i: max((axis for axis in axes if axis < i), default=axes[0]) for i in wanted}
-    rows = _body(block, axis_of[wanted[0]], separator)
+    bodies = {axis: _body(block, axis, separator) for axis in axis_of.values()}
     cells = (
-        (row.line, row.cells[index], block.columns[index].quantity in ("n", "k"))
-        for row in rows
-        for index in (*axes, *wanted)
-        if index < len(row.cells) and is_number(row.cells[index])
+        (row.line, _cell(row, at), block.columns[at].quantity in ("n", "k"))
+        for index, axis in axis_of.items()
+        for row in bodies[axis]
+        for at in (axis, index)
+        if is_number(_cell(row, at))
     )
     decimal = decimal_mark(cells, separator)
     for index, axis in axis_of.items():
         column = block.columns[index]
-        axis_unit = _axis_unit(block.columns[axis], unit, titles)
-        filled = [at for at, row in enumerate(rows) if "".join(row.cells[index : index + 1])]
-        used = rows[filled[0] : filled[-1] + 1] if filled else []
+        axis_unit, unit_text = _axis_unit(block.columns[axis], unit, titles)
+        used = _filled(bodies[axis], axis, index, len(axes) > 1)
         positions, values = (_numbers(used, i, block.columns[i], decimal) for i in (axis, index))
         for row, position in zip(used, positions, strict=True):
             if position.imag or position.real <= 0:
@@ -193,10 +229,66 @@ def _tables(
                     f"line {row.line}: {row.cells[axis]} must be above 0; remove the row"
                 )
         wavelengths = axis_unit.to_wavelength(positions.real)
-        yield (
-            column,
-            _sorted(wavelengths, _in_si(values, column, kinds[column.quantity]), used, column),
-        )
+        values, dimension = _in_si(values, column, kinds[column.quantity])
+        table = _sorted(wavelengths, values, used, column)
+        averaged = len(wavelengths) - len(table.wavelength)
+        read_axis = replace(block.columns[axis], unit=unit_text)
+        found.series.append(Series(column, read_axis, table, dimension, averaged))
+        for idle in _idle_axes(block, axes, axis_of):
+            if _differs(used, idle, block.columns[idle], decimal, wavelengths):
+                found.conflicting_axes.append((block.columns[idle].label, read_axis.label))
+    _note_unused(block, {*axis_of, *bodies}, found)
+
+
+def _cell(row: Row, index: int) -> str:
+    return "".join(row.cells[index : index + 1])
+
+
+def _filled(rows: list[Row], axis: int, index: int, side_by_side: bool) -> list[Row]:
+    """The rows from the column's first value to its last. A shorter block may be padded."""
+    filled = [
+        at
+        for at, row in enumerate(rows)
+        if _cell(row, index)
+        and not (side_by_side and all(_PADDING.fullmatch(_cell(row, i)) for i in (axis, index)))
+    ]
+    return rows[filled[0] : filled[-1] + 1] if filled else []
+
+
+def _idle_axes(block: _Block, axes: list[int], axis_of: Mapping[int, int]) -> list[int]:
+    """The axes that no column goes with, read or not."""
+    unread = [
+        index for index, column in enumerate(block.columns) if column.label and not column.quantity
+    ]
+    return [axis for axis in axes if axis not in axis_of.values() and axis + 1 not in unread]
+
+
+def _differs(
+    rows: list[Row], index: int, axis: Column, decimal: str, wavelengths: FloatArray
+) -> bool:
+    """Whether a second axis gives other wavelengths, beyond its rounding."""
+    try:
+        unit = _axis_unit(axis, "", [])[0]
+        positions = _numbers(rows, index, axis, decimal).real
+    except ValueError:
+        return False
+    expected = np.array([unit.from_wavelength(wavelength) for wavelength in wavelengths])
+    rounding = next((10.0**-d for d in range(9) if np.allclose(positions, positions.round(d))), 0)
+    allowed = AGREEMENT * expected + np.minimum(rounding, 5 * AGREEMENT * expected)
+    return bool(np.any(np.abs(positions - expected) > allowed))
+
+
+def _note_unused(block: _Block, used: set[int], found: Columns) -> None:
+    rows = [row for row in block.rows if row.is_data]
+    for index, column in enumerate(block.columns):
+        cells = [_cell(row, index) for row in rows]
+        if index in used or not any(map(is_number, cells)):
+            continue
+        label = column.label if column.label not in ("", SKIP) else f"column {index + 1}"
+        found.unused.append(label)
+        counts_rows = cells in ([str(n + first) for n in range(len(cells))] for first in (0, 1))
+        if not (column.quantity or column.sample or (counts_rows and index == 0)):
+            found.unknown.append(label)
 
 
 def _body(block: _Block, axis: int, separator: str) -> list[Row]:
@@ -220,7 +312,7 @@ def _body(block: _Block, axis: int, separator: str) -> list[Row]:
 
 def _is_measurement(row: Row, axis: int, count: int) -> bool:
     """Also one with a spoilt cell, which must not pass for a title or a footer."""
-    position = "".join(row.cells[axis : axis + 1])
+    position = _cell(row, axis)
     others = [cell for index, cell in enumerate(row.cells) if index != axis]
     if is_number(position):
         return row.is_data or (0 < len(others) < count and all(map(_SPOILT.search, others)))
@@ -228,7 +320,7 @@ def _is_measurement(row: Row, axis: int, count: int) -> bool:
     return bool(others and all(map(is_number, others)) and is_spoilt)
 
 
-def _axis_unit(column: Column, given: str, titles: list[Row]) -> Unit:
+def _axis_unit(column: Column, given: str, titles: list[Row]) -> tuple[Unit, str]:
     text = tidy(given) or column.unit or unit_in_titles(titles)
     if not text:
         raise ValueError(
@@ -244,13 +336,13 @@ def _axis_unit(column: Column, given: str, titles: list[Row]) -> Unit:
         )
     if given and find_unit(column.unit, SPECTRAL) not in (None, unit):
         raise ValueError(f"the header says {column.unit} and the study {given}; remove one")
-    return unit
+    return unit, text
 
 
 def _numbers(rows: list[Row], index: int, column: Column, decimal: str) -> ComplexArray:
     numbers = []
     for row in rows:
-        cell = "".join(row.cells[index : index + 1])
+        cell = _cell(row, index)
         try:
             numbers.append(number_in(cell, decimal))
         except ValueError:
@@ -262,11 +354,11 @@ def _numbers(rows: list[Row], index: int, column: Column, decimal: str) -> Compl
     return np.array(numbers, dtype=complex)
 
 
-def _in_si(values: ComplexArray, column: Column, kind: Kind | None) -> ComplexArray:
+def _in_si(values: ComplexArray, column: Column, kind: Kind | None) -> tuple[ComplexArray, str]:
     if kind is None:
-        return values
+        return values, ""
     if column.quantity == "sigma" and column.unit in _UNIVERSAL:
-        return values * UNIVERSAL_CONDUCTANCE
+        return values * UNIVERSAL_CONDUCTANCE, "S"
     unit = find_unit(column.unit, kind.dimensions)
     if unit is None:
         found = (
@@ -280,37 +372,24 @@ def _in_si(values: ComplexArray, column: Column, kind: Kind | None) -> ComplexAr
             f"the column {quoted(column.label)} has the unit {quoted(column.unit)}, whose capital "
             "means a million times or more; write its prefix in lower case, as in mS or pm/V"
         )
-    return unit.to_si(values)
+    return unit.to_si(values), unit.dimension
 
 
 def _sorted(
     wavelengths: FloatArray, values: ComplexArray, rows: list[Row], column: Column
 ) -> Table:
-    distinct, first, places = np.unique(wavelengths, return_index=True, return_inverse=True)
-    for index in np.flatnonzero(values != values[first][places])[:1]:
+    """Values at one wavelength, as where two detectors meet, are averaged if they nearly agree."""
+    distinct, first, places, counts = np.unique(
+        wavelengths, return_index=True, return_inverse=True, return_counts=True
+    )
+    if len(distinct) < 2:
+        raise ValueError(f"the column {quoted(column.label)} needs at least two rows; add more")
+    offsets = values - values[first][places]
+    for index in np.flatnonzero(np.abs(offsets) > tolerance_of(values))[:1]:
         raise ValueError(
             f"lines {rows[first[places[index]]].line} and {rows[index].line} give different "
             f"values of {quoted(column.label)} at one wavelength; remove one of them"
         )
-    if len(distinct) < 2:
-        raise ValueError(f"the column {quoted(column.label)} needs at least two rows; add more")
-    return Table(distinct, values[first])
-
-
-def _joined(name: str, parts: dict[tuple[str, str], Table]) -> Table:
-    """One complex table from the whole quantity, or from its two parts."""
-    real = parts.get((name, "real")) or parts.get((name, ""))
-    imaginary = parts.get((name, "imaginary"))
-    if real and not imaginary and (name == "n" or (name, "real") not in parts):
-        return real
-    if not (real and imaginary):
-        raise ValueError(
-            f"it has only one part of {name}; add the other, or if {name} is real, name the "
-            f"column {name} alone"
-        )
-    grid = np.union1d(real.wavelength, imaginary.wavelength)
-    low, high = zip(real.span, imaginary.span, strict=True)
-    grid = grid[(grid >= max(low)) & (grid <= min(high))]
-    if len(grid) < 2:
-        raise ValueError(f"the two parts of {name} share no range of wavelengths; extend one")
-    return Table(grid, real(grid) + 1j * imaginary(grid))
+    means = np.zeros(len(distinct), dtype=complex)
+    np.add.at(means, places, offsets / counts[places])
+    return Table(distinct, values[first] + means)

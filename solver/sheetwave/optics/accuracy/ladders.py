@@ -53,6 +53,8 @@ RUNGS = {
     },
 }
 _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2): 22}
+# Of level 2, and the factor for each level more.
+_LEAST_ERROR = {1: (2e-5, 0.12), 2: (1e-4, 0.35)}
 # With this many patterns, a grating is taken for a staircase.
 _STAIRCASE = 6
 # A thin feature raises the first orders no further than this.
@@ -88,6 +90,8 @@ class Ladder:
     trusted: IntArray
     weights: FloatArray
     has_user_limit: bool
+    # For each rung, the error that it has at least, however little its results differ by luck.
+    floors: FloatArray | None = None
     # For a staircase that is extrapolated: the truncations that rise with it, as multiples of it.
     followers: Mapping[str, FloatArray] = field(default_factory=dict)
 
@@ -163,13 +167,14 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         ]
         first = np.clip(np.searchsorted(rungs, depth * np.max(densest, axis=0)), 2, len(rungs) // 2)
         return Ladder(name, rungs, first, lowest, lowest + 1, weights.T, False)
-    start = lowest + 2
+    start, (at_two, ratio) = lowest + 2, _LEAST_ERROR[dimensions]
+    floors = at_two * ratio ** (rungs - 2.0)
     if dimensions == 1 and len({one.shapes for one in structure.layers}) >= _STAIRCASE:
         # Its many edges make the lowest level a fine mesh already, and the next ones costly.
         weights[:] = _WEIGHTS["level of a staircase"]
         start = lowest + 1
     weights[has_critical_corner(structure, waves)] = _WEIGHTS["critical"]
-    return Ladder(name, rungs, start, lowest, start, weights.T, False)
+    return Ladder(name, rungs, start, lowest, start, weights.T, False, floors)
 
 
 def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:

@@ -68,7 +68,7 @@ def _add_layer(
     is_inside = media_at(wave.interfaces, wave.probed) == layer + 1
     probes, probed = wave.probes[is_inside], wave.probed[is_inside]
     fields = all_components(
-        wave.k / wave.wavenumber, probes[:, 0], -wave.normal_probes[is_inside], probes[:, 2]
+        wave.k / wave.wavenumber, probes[:, 0], -wave.normal_probes[is_inside], probes[:, 1]
     )
 
     def add(target: ComplexArray, some: IntArray, table: ComplexArray) -> None:
@@ -77,9 +77,10 @@ def _add_layer(
 
         add_series(target, rows, some, wave.k, coefficients)
 
-    if probes[:, 1].any():
+    if probes[:, 3].any():
+        fields[:, :2] = probes[:, 2]
         # Across a wall D is continuous and E jumps, so the series of D is summed and then divided.
-        add(total[..., :2], chosen, probes[:, 1])
+        add(total[..., :2], chosen, probes[:, 3])
         shapes = wave.structure.layers[layer]
         by_owner = wave.permittivity[
             wave.structure.first_media[layer] + np.array([*shapes.kinds, -1]) + 1

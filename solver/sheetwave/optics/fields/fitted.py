@@ -19,7 +19,7 @@ _WEIGHT = 400
 
 def fitted_fields(rows: Rows, wave: SolvedWave) -> ComplexArray:
     """E and Z₀ H, with shape (rows, offsets, 6)."""
-    electric, flux = (_local(wave, "tangential", wave.probes[:, part, 0]) for part in (0, 2))
+    electric, flux = (_local(wave, "tangential", wave.probes[:, part, 0]) for part in (0, 1))
     # The core's normal functions are i times these, and its z points down.
     normal = _local(wave, "normal", -1j * wave.normal_probes)
     probes = np.repeat(np.searchsorted(wave.probed, rows.depths), len(rows.offsets))

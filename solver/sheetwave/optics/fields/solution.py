@@ -146,7 +146,7 @@ def _with_near_fields(plan: WavePlan, probes: int) -> WavePlan:
         plan.results.leaving,
         None,
         faces=np.zeros((1, 2, 3, orders), dtype=complex),
-        probes=np.zeros((probes, 3, 2, rows), dtype=complex),
+        probes=np.zeros((probes, 4, 2, rows), dtype=complex),
         normal_probes=np.zeros((probes, normal_rows), dtype=complex),
         sheet_fields=np.zeros((len(expansion.sheets), 2, rows), dtype=complex),
         patch_currents=np.zeros(functions, dtype=complex),

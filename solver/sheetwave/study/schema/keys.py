@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, get_args
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from sheetwave import limits
 from sheetwave.geometry.staircase import Profile
@@ -10,7 +10,7 @@ from sheetwave.optics.problem import Method, Output
 from sheetwave.study.schema import quantities as kinds
 from sheetwave.study.schema.materials import BulkSpec, SheetName
 from sheetwave.study.schema.polarization import Polarization
-from sheetwave.study.schema.validators import Choice, Quantity, Section, one_or_more
+from sheetwave.study.schema.validators import Choice, Quantity, Section, Text, one_or_more
 
 Position = Annotated[Any, Quantity(kinds.POSITION)]
 Size = Annotated[Any, Quantity(kinds.SIZE)]
@@ -20,7 +20,6 @@ Orders = Annotated[Any, Quantity(kinds.ORDERS)]
 Basis = Annotated[Any, Quantity(kinds.BASIS)]
 Sizes = Annotated[list[Size], Field(min_length=2, max_length=2)]
 Vertex = Annotated[list[Position], Field(min_length=2, max_length=2)]
-Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
 OutputName = Annotated[str, Choice(get_args(Output))]
 
 PROCESSES = Choice(["SHG", "THG", "SFG", "DFG", "FWM"])

@@ -25,6 +25,7 @@ from sheetwave.study.schema.validators import (
     Either,
     Quantity,
     Section,
+    Text,
     wrong_key,
 )
 
@@ -61,6 +62,8 @@ Target = Annotated[str, AfterValidator(_check_target)]
 _FILE = "A refractiveindex.info YAML file, or a table. The path is relative to the study."
 _COLUMNS = "What the table's columns hold, in place of its header: [wavelength nm, n, k]."
 _UNIT = "The unit of the table's wavelengths or energies, if it states none."
+_SAMPLE = "Whose columns to read, where the header names several samples."
+_WORKSHEET = "The sheet of an .xlsx workbook, if several hold numbers."
 _NAMED = "A page of the refractiveindex package, as shelf/book/page."
 
 
@@ -76,6 +79,8 @@ class TensorSpec(Section):
     )
     columns: list[str] | None = Field(None, description=_COLUMNS)
     unit: str | None = Field(None, description=_UNIT)
+    sample: Text | None = Field(None, description=_SAMPLE)
+    worksheet: Text | None = Field(None, description=_WORKSHEET)
     axis: Annotated[Any, Choice(["pump", "harmonic"])] = Field(
         None, description="Whose wavelength the table runs over."
     )
@@ -151,7 +156,7 @@ class BulkSpec(WithTerms):
     forms: ClassVar = {
         "n": ("k",),
         "epsilon": (),
-        "file": ("columns", "unit", "lossless"),
+        "file": ("columns", "unit", "sample", "worksheet", "lossless"),
         "refractiveindex": ("lossless",),
         "python": (),
         "ordinary": ("extraordinary", "axis"),
@@ -169,6 +174,8 @@ class BulkSpec(WithTerms):
     file: str | None = Field(None, min_length=1, description=_FILE)
     columns: list[str] | None = Field(None, description=_COLUMNS)
     unit: str | None = Field(None, description=_UNIT)
+    sample: Text | None = Field(None, description=_SAMPLE)
+    worksheet: Text | None = Field(None, description=_WORKSHEET)
     refractiveindex: str | None = Field(None, min_length=1, description=_NAMED)
     lossless: bool = Field(False, description="Take the data's n and drop its k.")
     python: Target | None = Field(None, description="module:function, from metres to ε.")
@@ -191,7 +198,7 @@ class SheetSpec(WithTerms):
         "conductance": (),
         "n": (),
         "epsilon": (),
-        "file": ("columns", "unit"),
+        "file": ("columns", "unit", "sample", "worksheet"),
         "refractiveindex": (),
         "python": (),
     }
@@ -214,6 +221,8 @@ class SheetSpec(WithTerms):
     file: str | None = Field(None, min_length=1, description=_FILE)
     columns: list[str] | None = Field(None, description=_COLUMNS)
     unit: str | None = Field(None, description=_UNIT)
+    sample: Text | None = Field(None, description=_SAMPLE)
+    worksheet: Text | None = Field(None, description=_WORKSHEET)
     refractiveindex: str | None = Field(None, min_length=1, description=_NAMED)
     python: Target | None = Field(None, description="module:function, from metres to siemens.")
     thickness: Annotated[Any, Quantity(kinds.SIZE)] = Field(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import (
@@ -18,6 +18,8 @@ from pydantic_core import PydanticCustomError, core_schema
 
 from sheetwave.mistakes import quoted, unknown, unknown_key
 from sheetwave.study.schema.quantities import Kind
+
+Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
 
 
 def wrong_key(key: str, message: str) -> PydanticCustomError:

@@ -23,7 +23,7 @@ def main(order: Order, job: str) -> int:
     settings, store = order.settings, order.request.store
     left = _seconds_left(job, settings.driver_walltime or settings.walltime)
     deadline = time.monotonic() + left - min(_MARGIN_SHARE * left, _LONGEST_MARGIN_SECONDS)
-    expired = False
+    expired, workers = False, JobWorkers(settings, store)
 
     def check() -> None:
         nonlocal expired
@@ -32,7 +32,7 @@ def main(order: Order, job: str) -> int:
 
     try:
         earlier = len(Store(store).attributes["runs"])
-        status = conclude(lambda: drive(order.request, JobWorkers(settings, store), check=check))
+        status = conclude(lambda: drive(order.request, workers, check=check))
     except InputError as error:
         say(f"error: {error}")
         return 2
@@ -40,18 +40,23 @@ def main(order: Order, job: str) -> int:
     if not (expired or (status == 128 + signal.SIGTERM and _seconds_left(job, 1.0) == 0)):
         return status
     solved = sum(record.get("points", 0) for record in Store(store).attributes["runs"][earlier:])
-    return _hand_over(order, job, solved)
+    return _hand_over(order, job, solved, workers.waited_for)
 
 
-def _hand_over(order: Order, job: str, solved: int) -> int:
-    if not solved:
+def _hand_over(order: Order, job: str, solved: int, waited_for: str) -> int:
+    """`waited_for` is why no worker has started, if none has."""
+    # While the controller is down it ends no job. When it is back, this one has moments left.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if not solved and waited_for:
+        say(f"no worker job started within this driver's wall time ({waited_for})")
+    if not solved and not waited_for:
         say("no successor is queued, since this driver got no point done; raise driver_walltime")
     elif not order.settings.successors:
         say("no successor is queued, since `successors` is used up; submit again to go on")
     else:
         try:
             successor = order.successor().enqueue(f"--dependency=afterany:{job}")
-            say(f"queued the successor, job {successor}")
+            say(f"queued the successor, job {successor.number}")
             return 0
         except slurm.Refused as refusal:
             say(f"error: SLURM refused the successor:\n{refusal}")

@@ -27,7 +27,7 @@ def start_scheduler(settings: Settings, keys: Path, cleanup: ExitStack) -> tuple
             with open(os.open(keys / name, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
                 file.write(text)
     cleanup.enter_context(dask.config.set(QUIET_DASK))
-    host = _host(settings.scheduler_interface or settings.interface)
+    host, *others = hosts = _hosts(settings.scheduler_interface or settings.interface)
     try:
         cluster = LocalCluster(
             n_workers=0,
@@ -42,15 +42,25 @@ def start_scheduler(settings: Settings, keys: Path, cleanup: ExitStack) -> tuple
     except RuntimeError as error:
         raise InputError(f"the scheduler cannot listen on {host}: {error}") from None
     cleanup.enter_context(cluster)
+    addresses = [cluster.scheduler_address]
+    listening = cluster.scheduler.security.get_listen_args("scheduler")
+    for other in others:
+        address = addresses[0].replace(f"//{host}:", f"//{other}:")
+        with suppress(OSError):  # the port is taken there
+            cluster.sync(cluster.scheduler.listen, address, allow_offload=False, **listening)
+            addresses.append(address)
     # Results then cross TLS once, not twice. The scheduler has to reach the workers anyway.
     client = Client(cluster, security=security, set_as_default=False, direct_to_workers=True)
     return cleanup.enter_context(client), Contact(
-        cluster.scheduler_address, keys if security else None
+        ",".join(addresses),
+        keys if security else None,
+        ", ".join(f"{name} ({ip})" for ip, name in hosts.items()),
     )
 
 
-def _host(interface: str | None) -> str:
-    """The interface's address; without one, that of this machine's name, unless it is loopback."""
+def _hosts(interface: str | None) -> dict[str, str]:
+    """Addresses, each with its interface. Without `interface` they are all but loopback, first that
+    of this machine's name: only a worker can tell which it reaches."""
     running = {name for name, state in psutil.net_if_stats().items() if state.isup}
     addresses = {
         name: found[0]
@@ -63,9 +73,9 @@ def _host(interface: str | None) -> str:
                 f"cluster file: {socket.gethostname()} has no network interface {interface}; set "
                 f"scheduler_interface to one of {', '.join(addresses)}"
             )
-        return str(addresses[interface])
-    candidates = list(addresses.values())
+        return {addresses[interface]: interface}
+    hosts = {ip: name for name, ip in addresses.items() if not ip.startswith("127.")}
     with suppress(OSError):
-        if (named := socket.gethostbyname(socket.gethostname())) in candidates:
-            candidates.insert(0, named)
-    return next((str(ip) for ip in candidates if not ip.startswith("127.")), "127.0.0.1")
+        if (named := socket.gethostbyname(socket.gethostname())) in hosts:
+            hosts = {named: hosts[named]} | hosts
+    return hosts or {"127.0.0.1": "lo"}

@@ -12,7 +12,7 @@ from sheetwave.sweep.workers.resources import parse_memory, parse_seconds
 from sheetwave.yaml_reader import read_yaml
 
 KINDS = ("slurm", "pbs", "lsf", "sge", "local")
-_EXAMPLES = {"jobs": "4", "cores": "8", "memory": "16 GB", "walltime": "02:00:00"}
+_EXAMPLES = {"jobs": "4", "cores": "8", "walltime": "02:00:00"}
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,20 @@ class Settings:
     directives: tuple[str, ...] = ()
     tls: bool = True
     connect_timeout: float = 45.0
-    driver_memory: int = 2**31
+    driver_memory: int = 0
     driver_walltime: float = 0.0
     driver_queue: str | None = None
     driver_directives: tuple[str, ...] | None = None
     successors: int = 10
+    memory_per_core: int = 0
+    driver_memory_per_core: int = 0
+    exclusive: bool = False
+    launcher: str | None = None
+
+    @property
+    def job_memory(self) -> int:
+        """0 if only the job itself can tell."""
+        return self.memory or self.memory_per_core * self.cores
 
 
 def read_settings(path: Path, memory: str | None = None) -> Settings:
@@ -56,9 +65,22 @@ def read_settings(path: Path, memory: str | None = None) -> Settings:
         raise InputError(f"{path}: kind: not a known batch system; {mend}")
     values = {key: _reader(key, kind)(value, f"{path}: {key}") for key, value in given.items()}
     if memory:
-        values["memory"] = parse_memory(memory, "--memory")
+        # A site that wants memory by the core gets it so.
+        size, cores = parse_memory(memory, "--memory"), values.get("cores", 1)
+        values |= (
+            {"memory_per_core": size // cores} if "memory_per_core" in values else {"memory": size}
+        )
+    for key in ("memory", "driver_memory"):
+        if key in values and f"{key}_per_core" in values:
+            raise InputError(f"{path}: {key}_per_core: {key} is given too; keep one of the two")
+    for key in values.keys() & {"exclusive", "launcher"} if kind != "slurm" else ():
+        raise InputError(f"{path}: {key}: goes only with `kind: slurm`; remove it")
     for key, example in _EXAMPLES.items():
-        if key not in values and kind != "local":
+        if (
+            key not in values
+            and kind != "local"
+            and not (key == "cores" and values.get("exclusive"))
+        ):
             raise InputError(f"{path}: {key}: missing; add a line such as `{key}: {example}`")
     return Settings(kind, **values)
 
@@ -69,15 +91,15 @@ def _reader(key: str, kind: str) -> Callable[[Any, str], Any]:
             return lambda value, where: _count(value, where, 1, 100_000)
         case "successors" | "scheduler_port":
             return lambda value, where: _count(value, where, 0, 65_535)
-        case "memory":
+        case "memory" | "memory_per_core":
             return parse_memory
         case "walltime":
-            return lambda value, where: _walltime(value, where, kind)
+            return lambda value, where: read_walltime(value, where, kind)
         case "connect_timeout":
             return parse_seconds
         case "prologue" | "directives":
             return _lines
-        case "tls":
+        case "tls" | "exclusive":
             return _switch
     return lambda value, where: _name(value, where, kind)
 
@@ -88,7 +110,7 @@ def _count(value: Any, where: str, least: int, most: int) -> int:
     return value
 
 
-def _walltime(value: Any, where: str, kind: str) -> float:
+def read_walltime(value: Any, where: str, kind: str) -> float:
     """The short forms mean what they mean to the batch system."""
     text = str(value).strip()
     if days := re.fullmatch(r"(\d+-\d+)(:\d\d)?", text):

@@ -1,9 +1,11 @@
 """Putting a driver in SLURM's queue, and taking a sweep's jobs out of it."""
 
+import itertools
 import json
 import shutil
 import time
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -12,10 +14,12 @@ from sheetwave.store.claim import live_claim
 from sheetwave.store.store import Store
 from sheetwave.study import Study
 from sheetwave.sweep.cluster import slurm
+from sheetwave.sweep.cluster.clusters import clusters_of, note_cluster
 from sheetwave.sweep.cluster.jobs import JobWorkers
 from sheetwave.sweep.cluster.scripts import driver_script, job_name, log_folder
 from sheetwave.sweep.cluster.settings import Settings
 from sheetwave.sweep.driver import Request, claimed_store, validate
+from sheetwave.sweep.progress import say
 
 _CANCEL_SECONDS = 120.0
 
@@ -37,10 +41,28 @@ class Order:
         request, settings = json.loads(text).values()
         return cls(Request(**request | {"store": Path(request["store"])}), Settings(**settings))
 
-    def enqueue(self, *options: str) -> str:
-        """Returns the job's id."""
-        log_folder(self.request.store).mkdir(parents=True, exist_ok=True)
-        return slurm.call(["sbatch", "--parsable", *options], self.script()).strip().split(";")[0]
+    def enqueue(self, *options: str) -> slurm.Job:
+        """Once, although an sbatch that fails may have queued its job."""
+        store, script = self.request.store, self.script()
+        log_folder(store).mkdir(parents=True, exist_ok=True)
+
+        def drivers() -> dict[slurm.Job, slurm.QueuedJob]:
+            return slurm.jobs_named(job_name(store, "driver"), clusters_of(store, self.settings))
+
+        earlier, attempts = {job.number for job in slurm.patiently(drivers, say)}, itertools.count()
+
+        def ours() -> list[slurm.Job]:
+            return [job for job in drivers() if job.number not in earlier]
+
+        def attempt() -> slurm.Job:
+            found = ours() if next(attempts) else []
+            return found[0] if found else slurm.sbatch(script, *options)
+
+        job = slurm.patiently(attempt, say)
+        note_cluster(store, job.cluster)
+        if next(attempts) > 1:
+            slurm.patiently(lambda: slurm.cancel([other for other in ours() if other != job]), say)
+        return job
 
     def successor(self) -> Self:
         return replace(
@@ -60,21 +82,31 @@ def job_scripts(order: Order, study: Study | None) -> dict[str, str]:
     return {"driver": order.script(), "worker": workers.example_script()}
 
 
+def try_scripts(order: Order, study: Study | None) -> None:
+    try:
+        for script in job_scripts(order, study).values():
+            slurm.patiently(partial(slurm.call, ["sbatch", "--test-only"], script), say)
+    except slurm.Refused as refusal:
+        raise InputError(f"SLURM refused the sweep:\n{refusal}{refusal.advice}") from None
+
+
 def submit(order: Order, study: Study | None, move_aside: bool) -> str:
     """Whatever can be refused is refused now, while the user is still there to read it."""
     store = order.request.store
-    scripts = job_scripts(order, study)
+    try_scripts(order, study)
     try:
-        for script in scripts.values():
-            slurm.call(["sbatch", "--test-only"], script)
-        if queued := slurm.active(job_name(store, "driver")):
+        drivers = partial(
+            slurm.active, job_name(store, "driver"), clusters_of(store, order.settings)
+        )
+        if queued := slurm.patiently(drivers, say):
             raise InputError(
-                f"{store} already has a driver in the queue, job {queued[0]}. Wait for it, or end "
+                f"{store} already has a driver in the queue, job {queued[0].number}. Wait for it, "
+                "or end "
                 "it with `sheetwave cancel`"
             )
         with claimed_store(store, study, move_aside):
             pass
-        return order.enqueue()
+        return order.enqueue().number
     except slurm.Refused as refusal:
         raise InputError(f"SLURM refused the sweep:\n{refusal}") from None
 
@@ -103,6 +135,7 @@ def _cancel_jobs(store: Path, role: str) -> list[str]:
     if not log_folder(store).exists() or not shutil.which("scancel"):
         return []
     try:
-        return [f"{role} job {job}" for job in slurm.cancel_named(job_name(store, role))]
+        cancelling = partial(slurm.cancel_named, job_name(store, role), clusters_of(store))
+        return [f"{role} job {job.number}" for job in slurm.patiently(cancelling, say)]
     except slurm.Refused as refusal:
         raise SweepStopped(f"SLURM could not cancel the jobs:\n{refusal}") from None

@@ -1,13 +1,19 @@
 """Memory and cores: whether a point fits, and how many a machine solves at once."""
 
+import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import psutil
 
 from sheetwave.errors import InputError
-from sheetwave.study import Study
+
+if TYPE_CHECKING:
+    from sheetwave.study import Study
 
 _MIB = 2**20
 # What the processes take besides the solver's matrices.
@@ -22,29 +28,37 @@ class Share:
 
     slots: int
     threads: int = 1
+    point_bytes: int = field(default=0, compare=False)
 
 
-def point_memory(study: Study) -> int:
+def point_memory(study: "Study") -> int:
     """The bytes that the largest point needs."""
     from sheetwave.optics.accuracy.cost import memory_estimate
 
     return int(memory_estimate(study.problem(study.corners())))
 
 
-def share_out(study: Study, cores: int, memory: int, points: int, mend: str) -> Share:
+def share_out(study: "Study", cores: int, memory: int, points: int, mend: str) -> Share:
     """Refuses a point that does not fit. `points` is how many this machine can expect."""
     needed = point_memory(study)
-    free = memory - min(_WORKER_BYTES, memory // 2)
-    if needed > free:
+    if needed > _free(memory):
         raise InputError(
             f"{study.origin}: numerics: one point needs an estimated {describe_bytes(needed)} of "
             f"memory, but a worker has {describe_bytes(memory)}. Lower the orders, or {mend}"
         )
-    slots = max(1, min(cores, free // (needed + _SLOT_BYTES)))
+    slots = slots_within(cores, memory, needed)
     if needed < _LARGE_POINT_BYTES:
-        return Share(slots)
+        return Share(slots, 1, needed)
     slots = max(1, min(slots, points))
-    return Share(slots, cores // slots)
+    return Share(slots, cores // slots, needed)
+
+
+def slots_within(cores: int, memory: int, point_bytes: int) -> int:
+    return max(1, min(cores, _free(memory) // (point_bytes + _SLOT_BYTES)))
+
+
+def _free(memory: int) -> int:
+    return memory - min(_WORKER_BYTES, memory // 2)
 
 
 def parse_memory(text: object, where: str) -> int:
@@ -77,9 +91,28 @@ def describe_bytes(count: int) -> str:
 
 
 def machine_memory() -> int:
-    """What a control group allows, if that is less."""
-    limits = [psutil.virtual_memory().total]
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError), open(path) as file:
-            limits.append(int(file.read()))
-    return int(min(limits))
+    """What this process's control group or its batch job allows, if that is less."""
+    limits = [psutil.virtual_memory().total, *control_group_limits()]
+    with suppress(KeyError, ValueError):
+        limits.append(int(os.environ["SLURM_MEM_PER_NODE"]) * _MIB)
+    with suppress(KeyError, ValueError):
+        limits.append(
+            int(os.environ["SLURM_MEM_PER_CPU"]) * int(os.environ["SLURM_CPUS_ON_NODE"]) * _MIB
+        )
+    return int(min(limit for limit in limits if limit > 0))
+
+
+def control_group_limits(root: Path = Path("/")) -> Iterator[int]:
+    """Of the process's own group and those above it, in version 1 or 2 of control groups."""
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (line.split(":", 2) for line in lines if line.count(":") >= 2):
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        below_mount = Path(group.lstrip("/"))
+        for folder in (below_mount, *below_mount.parents):
+            with suppress(OSError, ValueError):
+                yield int((root / "sys/fs/cgroup" / mount / folder / name).read_text())
