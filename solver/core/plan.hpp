@@ -20,6 +20,10 @@ struct LayerPlan {
   Index first_medium, media;
   Pattern pattern;
   std::vector<Index> medium_by_region;
+  // A layer that stands for `copies` more of the `span` layers above it, with these sheets.
+  Index copies, span;
+  std::vector<Index> copied_sheets;
+  bool is_coherent;
 };
 
 struct SheetPlan {
@@ -180,6 +184,7 @@ struct Plan {
   std::vector<SourcePlan> sources;
   ConstView<Index> starts;
   ConstView<double> thickness, swept_thickness;
+  ConstView<Index> phase_samples;
   Index swept;
   std::vector<Probe> probes;
   mutable View<Index> failures;

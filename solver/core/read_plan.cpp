@@ -211,6 +211,10 @@ Expansion read_expansion(const Record& record, Index& media) {
     layer.first_medium = media;
     media += layer.media = item.value<Index>("media");
     layer.pattern = read_pattern(item, expansion, layer.media - 1);
+    layer.is_coherent = item.value<bool>("is_coherent");
+    layer.copies = item.value<Index>("copies");
+    layer.span = item.index("span", length(expansion.layers));
+    layer.copied_sheets = item.index_list("copied_sheets", length(record.records("sheets")));
     layer.medium_by_region = item.index_list("medium_by_region", layer.media);
     item.require(length(layer.medium_by_region) == expansion.regions, "medium_by_region",
                  "does not have one entry a region");
@@ -324,6 +328,7 @@ Plan read_plan(nb::handle object) {
   plan.thickness = record.input<double>("thickness", {plan.starts.rows - 1, kAnyLength});
   const Index layers = plan.thickness.rows;
   plan.swept = record.index("swept", layers + 1);
+  plan.phase_samples = record.input<Index>("phase_samples", {plan.starts.rows - 1, 2});
   plan.failures = record.output<Index>("failures", {points}, kRequired);
   for (const Record& item : record.records("probes")) {
     Probe& probe = plan.probes.emplace_back();
@@ -343,6 +348,9 @@ Plan read_plan(nb::handle object) {
     const Expansion &first = plan.waves.front().expansion, &last = plan.waves.back().expansion;
     record.require(length(last.layers) == layers && last.sheets.size() == first.sheets.size(),
                    "waves", "do not all have the stack of `thickness`");
+    for (Index i = plan.swept; i < layers; ++i) {
+      record.require(last.layers[i].copies == 0 || i - last.layers[i].span > plan.swept, "swept", "is repeated");
+    }
   }
   for (const Record& item : record.records("sources")) plan.sources.push_back(read_source(item, plan));
   return plan;

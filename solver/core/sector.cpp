@@ -1,5 +1,7 @@
 #include "sector.hpp"
 
+#include "layers/repeat.hpp"
+
 namespace sheetwave {
 namespace {
 
@@ -20,25 +22,55 @@ SectorSystem::SectorSystem(Scene& scene, Sector sector)
       channels_(scene.expansion, scene.setting, sector),
       patches_(scene.expansion, sector) {}
 
-void SectorSystem::build_stack() {
+void SectorSystem::solve_media() {
   const Expansion& expansion = scene_.expansion;
   const Setting& setting = scene_.setting;
   std::vector<Modes> media;
   media.push_back(uniform_modes(channels_, setting.permittivity[kCover], kHalfSpaceFloor));
   for (Index layer = 0; layer < length(expansion.layers); ++layer) {
-    media.push_back(scene_.basis->layer_modes(layer, channels_, sector_));
+    media.push_back(expansion.layers[layer].copies > 0 ? gap_modes(channels_) : scene_.basis->layer_modes(layer, channels_, sector_));
   }
   media.push_back(uniform_modes(channels_, setting.permittivity[kSubstrate], kHalfSpaceFloor));
-
-  std::vector<Operator> conductance(expansion.interface_count());
   conductances_.resize(expansion.sheets.size());
   for (Index i = 0; i < length(expansion.sheets); ++i) {
-    if (expansion.sheets[i].has_patches) continue;
-    conductances_[i] = scene_.basis->conductance(i, channels_, sector_);
+    if (!expansion.sheets[i].has_patches) conductances_[i] = scene_.basis->conductance(i, channels_, sector_);
+  }
+  if (patches_.count() > 0) transform_ = patches_.transform(setting, channels_, false);
+  media_ = std::move(media);
+}
+
+void SectorSystem::build_stack() {
+  const Expansion& expansion = scene_.expansion;
+  if (media_.empty()) solve_media();
+  PhaseSample phase = scene_.phase;
+  for (Index layer = 0; layer < length(expansion.layers); ++layer) {
+    Modes& modes = media_[layer + 1];
+    if (expansion.layers[layer].copies > 0) modes.copies = copies_before(layer);
+    if (expansion.layers[layer].is_coherent) continue;
+    modes.phase_offsets = phase_offsets(expansion, scene_.setting, channels_, modes, phase);
+    ++phase.slot;
+  }
+  std::vector<const Modes*> media;
+  for (const Modes& modes : media_) media.push_back(&modes);
+  std::vector<Operator> conductance(expansion.interface_count());
+  for (Index i = 0; i < length(expansion.sheets); ++i) {
     sum_into(conductance[expansion.sheets[i].interface], conductances_[i]);
   }
   stack_.emplace(std::move(media), scene_.thickness, std::move(conductance), scene_.swept);
-  if (patches_.count() > 0) transform_ = patches_.transform(setting, channels_, false);
+}
+
+Scattering SectorSystem::copies_before(Index layer) const {
+  const LayerPlan& plan = scene_.expansion.layers[layer];
+  const Index first = layer - plan.span;
+  std::vector<const Modes*> layers;
+  for (Index i = first; i < layer; ++i) layers.push_back(&media_[i + 1]);
+  std::vector<Operator> conductance(plan.span + 1);
+  for (Index sheet : plan.copied_sheets) {
+    sum_into(conductance.at(scene_.expansion.sheets[sheet].interface - first), conductances_[sheet]);
+  }
+  return scattering_of_copies(media_[layer + 1], std::move(layers),
+                              {&scene_.thickness[first], &scene_.thickness[layer]},
+                              std::move(conductance), plan.copies);
 }
 
 void SectorSystem::solve(const Sources& sources, Thicknesses swept, Solution& solution) {

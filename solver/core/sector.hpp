@@ -2,6 +2,7 @@
 #pragma once
 
 #include "edge/edge.hpp"
+#include "layers/incoherent.hpp"
 #include "solution.hpp"
 
 namespace sheetwave {
@@ -13,6 +14,7 @@ struct Scene {
   bool from_below;
   Setting setting{};
   std::unique_ptr<Basis> basis{};
+  PhaseSample phase{};
   std::vector<double> thickness{};  // in units of 1/k₀; the swept layer has its least one
 };
 
@@ -22,9 +24,13 @@ class SectorSystem {
 
   // Does nothing, and builds nothing, if the sources have no part in this sector.
   void solve(const Sources& sources, Thicknesses swept, Solution& solution);
+  // For another thickness or phase. The modes are kept.
+  void forget_stack() { stack_.reset(); }
 
  private:
+  void solve_media();
   void build_stack();
+  Scattering copies_before(Index layer) const;
   // The terms a and b of dE/dz = i P h + a and dh/dz = i Q E + b that a polarisation adds.
   std::array<Matrix, 2> forcing(Index layer, const Polarization& polarization) const;
   void radiate(Index layer, const DepthRule& rule, const std::array<Matrix, 2>& forcing);
@@ -43,6 +49,7 @@ class SectorSystem {
   Sector sector_;
   Channels channels_;
   Patches patches_;
+  std::vector<Modes> media_;  // from the cover to the substrate
   std::optional<Stack> stack_;
   Matrix transform_;
   std::vector<Operator> conductances_;  // by sheet

@@ -34,6 +34,10 @@ Wave::Wave(const Plan& plan, const WavePlan& wave)
       has_bulk_source_(std::any_of(plan.sources.begin(), plan.sources.end(),
                                    [](const SourcePlan& source) { return source.is_bulk(); })),
       scene_{wave.expansion, plan.swept, wave.from_below} {
+  const Index incoherent = std::count_if(expansion().layers.begin(), expansion().layers.end(),
+                                         [](const LayerPlan& layer) { return !layer.is_coherent; });
+  scene_.phase.slot = (&wave - plan.waves.data()) * incoherent;
+  scene_.phase.slots = length(plan.waves) * incoherent;
   scene_.basis = (expansion().is_fitted() ? fitted_basis : plane_wave_basis)(expansion(), scene_.setting);
 }
 
@@ -65,10 +69,17 @@ void Wave::begin_case(Index index) {
   for (Index layer = 0; layer < length(thickness); ++layer) {
     thickness[layer] = setting.wavenumber * plan_.thickness(layer, index);
   }
-  if (!sectors_.empty() && setting == scene_.setting && thickness == scene_.thickness) return;
+  PhaseSample phase = scene_.phase;
+  phase.number = plan_.phase_samples(0, index);
+  phase.count = std::max<Index>(plan_.phase_samples(1, index), 1);
+  if (thickness != scene_.thickness || !(phase == scene_.phase)) {
+    for (SectorSystem& sector : sectors_) sector.forget_stack();
+  }
+  scene_.thickness = std::move(thickness);
+  scene_.phase = phase;
+  if (!sectors_.empty() && setting == scene_.setting) return;
   sectors_.clear();
   scene_.setting = std::move(setting);
-  scene_.thickness = std::move(thickness);
   for (Sector sector : scene_.basis->update()) sectors_.emplace_back(scene_, sector);
 }
 

@@ -13,7 +13,7 @@ class Wave {
   Wave(const Wave&) = delete;
 
   // A case is a run of points that differ only in the swept layer's thickness. One that differs
-  // from the last only in its polarisation keeps the modes and the stack.
+  // from the last only in thicknesses keeps its modes, and only in its polarisation, its stack.
   void begin_case(Index index);
   Sources no_sources() const;
   Sources incident_wave() const;

@@ -10,7 +10,7 @@ from typing import Any
 
 from sheetwave.constants import CHARGE, LIGHT_SPEED, PLANCK
 from sheetwave.errors import InputError
-from sheetwave.mistakes import quoted
+from sheetwave.mistakes import at_key, quoted
 
 # What light's colour can be given as, by SI unit: its name, and its product with the wavelength.
 SPECTRAL = {
@@ -184,3 +184,29 @@ def _registry() -> Any:
     from pint import UnitRegistry
 
     return UnitRegistry()
+
+
+def in_one_unit(items: dict[Any, object], difference: str = "step") -> tuple[list[Any], str]:
+    """The numbers in the first unit that is named. The item `difference` is one between two
+    values."""
+    quantities = {}
+    for key, item in items.items():
+        with at_key(key):
+            if (name := tidy(str(item)).lower()) in POLARIZATIONS:
+                item = f"{POLARIZATIONS[name]} deg"
+            quantities[key] = split_quantity(item)
+    unit = next((unit for _, unit in quantities.values() if unit), "")
+    numbers = []
+    for key, (number, given) in quantities.items():
+        with at_key(key):
+            if unit and not given and number != 0:
+                raise ValueError(f"{quoted(items[key])} has no unit; write {number:g} {unit}")
+            if key == difference and given and not _same_dimension(given, unit):
+                raise ValueError(f"give the {key} in the unit of the first value, {unit}")
+            numbers.append(convert(number, given or unit, unit))
+    return numbers, unit
+
+
+def _same_dimension(first: str, second: str) -> bool:
+    units = [find_unit(text, SPECTRAL) for text in (first, second)] if first != second else []
+    return len({unit and unit.dimension for unit in units}) <= 1

@@ -6,7 +6,7 @@ material's table, therefore lives in an object that is not a dataclass.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from types import UnionType
 from typing import Any, TypeAlias, TypeVar
@@ -82,3 +82,24 @@ def where(chosen: NDArray[np.bool_], first: Any, second: Any) -> Any:
         return first if np.array_equal(first, second) else np.where(chosen, first, second)
     pairs = zip(parts, parts_of(second), strict=True)
     return with_parts(first, [where(chosen, *pair) for pair in pairs])
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """Stands for `options[index]`, where that differs between the points."""
+
+    index: IntArray
+    options: tuple[Any, ...]
+
+
+def choices_in(tree: object) -> Iterator[IntArray]:
+    for choice in find(tree, OneOf):
+        yield choice.index
+        yield from choices_in(choice.options)
+
+
+def decided(tree: Tree) -> Tree:
+    """The tree with the choices of its first point."""
+    return substitute(
+        tree, OneOf, lambda choice: decided(choice.options[np.ravel(choice.index)[0]])
+    )

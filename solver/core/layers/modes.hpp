@@ -7,14 +7,25 @@
 // A mode going down is (W, V) exp(iγz), and its twin going up is (W, -V) exp(-iγz).
 #pragma once
 
+#include <optional>
+
 #include "algebra/operator.hpp"
 #include "layers/channels.hpp"
 
 namespace sheetwave {
 
+// A scattering matrix. `from_above` and `from_below` are its reflections.
+struct Scattering {
+  Operator from_above, down, up, from_below;
+};
+
 struct Modes {
   Vector gamma;                                                     // roughly by rising decay
   Operator electric, magnetic, electric_inverse, magnetic_inverse;  // W, V, W⁻¹, V⁻¹
+  // In an incoherent layer, a phase that each mode gains on the way through.
+  std::vector<double> phase_offsets{};
+  // Where the layer stands for the copies of a group, it has this in place of a thickness.
+  std::optional<Scattering> copies{};
 
   // How many of the first modes cross the layer, and what each is multiplied by on the way.
   Index surviving(double thickness) const;

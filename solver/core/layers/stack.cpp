@@ -1,5 +1,7 @@
 #include "layers/stack.hpp"
 
+#include "layers/repeat.hpp"
+
 namespace sheetwave {
 namespace {
 
@@ -20,7 +22,7 @@ ConstMatrix columns_or_nothing(const Matrix& matrix, Index first, Index count) {
 
 }  // namespace
 
-Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes) {
+Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes, bool is_upper) {
   Operator field, flux = half_space.magnetic;
   for (Interface& interface : interfaces) {
     const bool faces_swept = &interface == &interfaces.back();
@@ -50,7 +52,8 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swe
       step.crossing = inner.crossing(step.interface.thickness, step.kept);
       step.crossing.resize(size);
       scale_rows(reflection_.entries, step.crossing.data());
-      const Operator returned = product(reflection_, Operator::diagonal(step.crossing));
+      const Operator returned = inner.copies ? through_copies(step, *inner.copies, is_upper)
+                                             : product(reflection_, Operator::diagonal(step.crossing));
       field = inner.electric;
       flux = inner.magnetic;
       sum_into(field, product(inner.electric, returned));
@@ -58,6 +61,19 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swe
     }
     steps_.push_back(std::move(step));
   }
+}
+
+// Returns the reflection on the inner side of the copies.
+Operator Side::through_copies(Step& step, const Scattering& copies, bool is_upper) const {
+  const Operator &outer = is_upper ? copies.from_above : copies.from_below,
+                 &in = is_upper ? copies.down : copies.up, &out = is_upper ? copies.up : copies.down;
+  const Operator trips = round_trips(outer, reflection_);
+  step.outwards = product(trips, out);
+  step.returned = product(trips, outer);
+  step.inwards = product(in, round_trips(reflection_, outer));
+  Operator reflection = is_upper ? copies.from_below : copies.from_above;
+  sum_into(reflection, product(in, product(reflection_, step.outwards)));
+  return reflection;
 }
 
 Side::Emission Side::emit(const std::vector<Drive>& drives) const {
@@ -78,6 +94,8 @@ Side::Emission Side::emit(const std::vector<Drive>& drives) const {
     if (!drive.outward.empty()) add_to(inward, drive.outward.leading(step.kept, 1), -1);
     emission.electric.push_back(std::move(field));
     emission.outgoing.push_back(std::move(outgoing));
+    emission.returned.push_back(act(step.returned, inward));
+    if (inner.copies) inward = act(step.inwards, inward);
     if (&step == &steps_.back()) {
       emission.into_swept = std::move(inward);
     } else {
@@ -99,6 +117,8 @@ void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix
   if (inner_flux) inner_flux->resize(size());
   for (Index i = size() - 1; i >= 0; --i) {
     const Step& step = steps_[i];
+    broadcast(emission.returned[i], columns);
+    sum_into(arriving, std::move(emission.returned[i]));
     Matrix outgoing = act(step.transmission, arriving);
     Matrix& electric = emission.electric[i];
     broadcast(electric, columns);
@@ -114,15 +134,16 @@ void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix
     if (i == 0) break;
     broadcast(emission.outgoing[i], columns);
     sum_into(outgoing, std::move(emission.outgoing[i]));
-    arriving = crossed(outgoing, steps_[i - 1].crossing, steps_[i - 1].kept);
+    const Step& outer = steps_[i - 1];
+    arriving = outer.outwards.empty() ? crossed(outgoing, outer.crossing, outer.kept) : act(outer.outwards, outgoing);
   }
 }
 
-Stack::Stack(std::vector<Modes> media, const std::vector<double>& thickness,
+Stack::Stack(std::vector<const Modes*> media, const std::vector<double>& thickness,
              std::vector<Operator> conductance, Index swept)
     : media_(std::move(media)), swept_(swept) {
   const Index layers = length(thickness);
-  for (const Modes& modes : media_) is_diagonal_ &= modes.electric.is_diagonal;
+  for (const Modes* modes : media_) is_diagonal_ &= modes->electric.is_diagonal;
   for (const Operator& sheet : conductance) is_diagonal_ &= sheet.empty() || sheet.is_diagonal;
   const Index kept = swept < layers ? layer(swept).surviving(thickness[swept]) : 0;
   std::vector<Side::Interface> upper, lower;
@@ -132,8 +153,8 @@ Stack::Stack(std::vector<Modes> media, const std::vector<double>& thickness,
   for (Index i = layers; i > swept; --i) {
     lower.push_back({std::move(conductance[i]), &layer(i - 1), thickness[i - 1]});
   }
-  upper_ = Side(media_.front(), std::move(upper), kept);
-  lower_ = Side(media_.back(), std::move(lower), kept);
+  upper_ = Side(*media_.front(), std::move(upper), kept, true);
+  lower_ = Side(*media_.back(), std::move(lower), kept, false);
   if (kept == 0) return;
   has_diagonal_cavity_ = upper_.reflection().is_diagonal && lower_.reflection().is_diagonal;
   const auto entries = [&](const Side& side) {

@@ -38,11 +38,12 @@ class Side {
   // What the sources make before anything comes back from the swept layer.
   struct Emission {
     std::vector<Matrix> electric, outgoing;
+    std::vector<Matrix> returned;  // by the copies of a group, towards each interface
     Matrix into_swept;
   };
 
   Side() = default;
-  Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes);
+  Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes, bool is_upper);
 
   Index size() const { return length(steps_); }
   const Operator& reflection() const { return reflection_; }
@@ -61,32 +62,36 @@ class Side {
     Operator transmission;  // from the arriving amplitudes to a
     Vector crossing;        // of the inner layer
     Index kept;
+    // Where the inner layer stands for the copies of a group: what comes out on this side of a wave
+    // from the other side and of one from this side, and what goes through of the latter.
+    Operator outwards{}, returned{}, inwards{};
   };
+  Operator through_copies(Step& step, const Scattering& copies, bool is_upper) const;
   std::vector<Step> steps_;
   Operator reflection_;
 };
 
 class Stack {
  public:
-  // `media` runs from the cover to the substrate. `swept` counts layers; one past the last layer
+  // `media` runs from the cover to the substrate, and must outlive this. `swept` counts layers; one past the last layer
   // means that the substrate takes its place. `thickness[swept]` is the least that will be asked
   // for.
-  Stack(std::vector<Modes> media, const std::vector<double>& thickness,
+  Stack(std::vector<const Modes*> media, const std::vector<double>& thickness,
         std::vector<Operator> conductance, Index swept);
 
   // Each column of the currents goes with one thickness; a single column or thickness serves all.
   // `radiated` is empty, or has an entry for each layer.
   InterfaceFields respond(const std::vector<Matrix>& currents, Thicknesses thickness,
                           bool with_flux, const std::vector<Radiated>& radiated = {});
-  const Modes& layer(Index index) const { return media_[index + 1]; }
-  const Modes& half_space(bool is_below) const { return is_below ? media_.back() : media_.front(); }
+  const Modes& layer(Index index) const { return *media_[index + 1]; }
+  const Modes& half_space(bool is_below) const { return *(is_below ? media_.back() : media_.front()); }
   bool is_diagonal() const { return is_diagonal_; }
 
  private:
   void set_thickness(double thickness);
   void bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top, MatrixView at_bottom) const;
 
-  std::vector<Modes> media_;
+  std::vector<const Modes*> media_;
   Index swept_;
   bool is_diagonal_ = true, has_diagonal_cavity_ = false;
   Side upper_, lower_;

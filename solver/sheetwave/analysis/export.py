@@ -34,6 +34,9 @@ def _write_csv(data: xr.Dataset, refined: xr.Dataset | None, path: Path) -> None
     parts = [(data, dims)] if refined is None else [(data, dims), (refined, ["point"])]
     # Excel needs a byte-order mark to read µ, but some readers trip over one.
     text = "".join(map(str, _table(next(_slabs(data, dims)), dims).columns))
+    text += "".join(
+        "".join(np.unique(c.values)) for c in data.coords.values() if c.dtype.kind == "U"
+    )
     encoding = "utf-8" if text.isascii() else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as file:
         columns = None
@@ -71,6 +74,9 @@ def _table(data: xr.Dataset, dims: list[str]) -> pd.DataFrame:
             part = data[name].isel(dict(zip(own, place, strict=True)))
             values = part.variable.set_dims(sizes).values.ravel()
             heading = f"{name}" + "".join(f"[{dim}={part[dim].item()}]" for dim in own)
+            if values.dtype.kind == "U":
+                names, where = np.unique(values, return_inverse=True)
+                values = np.array([_as_text(name) for name in names.tolist()])[where]
             for ending, column in _real_parts(values):
                 columns[heading + ending + ("" if unit == "1" else f" ({unit})")] = column
     return pd.DataFrame(columns)
@@ -166,4 +172,7 @@ def _for_matlab(data: xr.Dataset) -> dict[str, Any]:
         for old, new in names.items()
     }
     info["units"] = {new: data[old].attrs.get("units", "1") for old, new in names.items()}
-    return {new: data[old].values for old, new in names.items()} | {"info": info}
+    return {
+        new: data[old].values.astype(object) if data[old].dtype.kind == "U" else data[old].values
+        for old, new in names.items()
+    } | {"info": info}

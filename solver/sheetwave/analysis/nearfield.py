@@ -22,7 +22,7 @@ from sheetwave.errors import InputError
 from sheetwave.optics.accuracy.search import chosen
 from sheetwave.optics.fields import near_fields, sheet_fields
 from sheetwave.optics.problem import Problem, Sheet
-from sheetwave.optics.slicing import sliced
+from sheetwave.optics.slicing import sliced, unrolled
 from sheetwave.optics.waves import peak_amplitude
 from sheetwave.study import Study
 from sheetwave.units import value_in
@@ -50,8 +50,8 @@ class Window:
 
 def field_dataset(study: Study, point: Mapping[str, Any], window: Window) -> xr.Dataset:
     """Complex peak amplitudes in SI units. `point` has a value for each axis, in its unit."""
-    cut = _cut(study.problem(point), window)
-    problem = sliced(chosen(study.problem(point)))
+    cut = _cut(unrolled(study.problem(point)), window)
+    problem = sliced(unrolled(chosen(study.problem(point))))
     unit, size = length_unit(float(problem.lattice.periods[0]))
     is_turned = bool(cut.tilt or cut.turn)
     u, v = tuple("uv" if is_turned else cut.name)

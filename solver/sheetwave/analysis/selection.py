@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
-from sheetwave.mistakes import unknown
+from sheetwave.mistakes import quoted, unknown
 from sheetwave.study import Study, load_study
 from sheetwave.units import value_in
 from sheetwave.values import IntArray
@@ -42,7 +42,13 @@ def parse_selection(choices: Sequence[str], result: xr.Dataset, option: str = "-
     indices, listed = {}, set()
     for name, text in named_values(choices, [str(dim) for dim in result.dims], option).items():
         try:
-            if ":" in text:
+            if result[name].dtype.kind == "U":
+                names = result[name].values.tolist()
+                indices[name] = np.array(
+                    [names.index(one) for one in names_in(text, result[name].values)]
+                )
+                listed.add(name)
+            elif ":" in text:
                 indices[name] = _between(result[name], text)
             else:
                 nearest = [_nearest(result[name], part) for part in with_units(text, ",")]
@@ -69,6 +75,16 @@ def named_values(choices: Sequence[str], names: Sequence[str], option: str) -> d
     return texts
 
 
+def names_in(text: str, known: NDArray[Any]) -> list[str]:
+    """One name, which may hold commas, or several with commas between."""
+    names = [text] if text in known else [part.strip() for part in text.split(",")]
+    for name in (name for name in names if name not in known):
+        raise InputError(
+            f"{quoted(name)} is not on the axis; {unknown(name, np.unique(known).tolist())}"
+        )
+    return list(dict.fromkeys(names))
+
+
 def check_variables(names: Sequence[str], known: Sequence[str], option: str = "--var") -> None:
     for name in names:
         if name not in known:
@@ -79,7 +95,20 @@ def point_of(study: Study, choices: Sequence[str]) -> dict[str, Any]:
     """The point that choices such as "theta=9deg" name. It need not lie on the grid."""
     texts = named_values(choices, [axis.name for axis in study.axes], "--at")
     pins: dict[str, object] = {"refine": None}
+    steps = {}
     for axis in study.axes:
+        if (axis.columns or axis.values.dtype.kind == "U") and (
+            axis.name in texts or len(axis.values) == 1
+        ):
+            text = texts.get(axis.name, str(axis.values[0]))
+            if not (
+                found := list(axis.values[axis.values.astype(str) == text].tolist())
+            ):
+                raise InputError(
+                    f"--at {axis.name}={text}: there is no such step; the first is {axis.values[0]}"
+                )
+            steps[axis.name] = found[0]
+            continue
         unit = "" if axis.unit == "1" else axis.unit
         if axis.name in texts:
             try:
@@ -91,10 +120,12 @@ def point_of(study: Study, choices: Sequence[str]) -> dict[str, Any]:
             number = repr(value).strip("()").removesuffix(".0")
             pins[f"sweep.{axis.name}"] = [f"{number} {unit}".strip()]
         elif len(axis.values) > 1:
-            example = f"{axis.name}={axis.values[len(axis.values) // 2]:.6g}{unit}"
+            example = (
+                f"{axis.name}={axis.describe(axis.values[len(axis.values) // 2]).replace(' ', '')}"
+            )
             raise InputError(f"{axis.name} is swept: add --at {example}, say")
     # Loading checks the point as it checked the grid: angles, thicknesses and tables' ranges.
-    return {axis.name: axis.values[0].item() for axis in load_study(study, pins).axes}
+    return {axis.name: axis.values[0].item() for axis in load_study(study, pins).axes} | steps
 
 
 def points_within(refined: xr.Dataset, result: xr.Dataset, selection: Selection) -> xr.Dataset:

@@ -67,8 +67,14 @@ def _draw(study: "Study", path: Path | None) -> None:
 
 def _describe_axis(axis: "Axis") -> str:
     unit = "" if axis.unit == "1" else f" {axis.unit}"
-    if len(axis.values) == 1:
-        return f"{axis.name}: {axis.values[0]:g}{unit}"
+    if axis.columns:
+        names = (
+            name if column.unit == "1" else f"{name} ({column.unit})"
+            for name, column in axis.columns.items()
+        )
+        return f"{axis.name}: {len(axis.values):,} rows of {', '.join(names)}"
+    if len(axis.values) == 1 or axis.values.dtype.kind == "U":
+        return f"{axis.name}: {', '.join(map(axis.describe, axis.values))}"
     span = f"{axis.values[0]:g} to {axis.values[-1]:g}{unit}"
     return f"{axis.name}: {len(axis.values):,} values, {span}"
 

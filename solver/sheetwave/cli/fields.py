@@ -100,6 +100,10 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
         raise
     except Exception as error:  # a python material may raise anything
         raise SweepStopped(f"this point failed: {describe_exception(error)}") from error
+    if result.is_outside[0]:
+        raise InputError(
+            "this point lies outside the light cone, so it has no field; lower kx or ky"
+        )
     if result.reasons:
         raise SweepStopped(f"this point failed: {', '.join(result.reasons)}")
     found = [*result.caveats, *caveats(problem, runs_python=True)]

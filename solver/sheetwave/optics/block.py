@@ -1,27 +1,95 @@
 """The solver's entrance: a block of points goes in, and arrays come out."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
 from sheetwave.optics.accuracy.checks import Checked, check
 from sheetwave.optics.accuracy.search import search_to_tolerance
-from sheetwave.optics.outputs import FAILURE, Values, output_variables
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.outputs import FAILURE, OUTSIDE, Values, output_coordinates, output_variables
+from sheetwave.optics.problem import Numerics, Problem
 from sheetwave.optics.solve import solve_truncated
+from sheetwave.optics.structure import by_geometry
+from sheetwave.optics.waves import outside_light_cone
+from sheetwave.values import take
+
+Solver = Callable[[Problem], Values]
 
 
-def solve_block(problem: Problem) -> Values:
+def solve_each(problem: Problem) -> Values:
+    is_fixed = problem.numerics.tolerance is None
+    return solve_truncated(problem) if is_fixed else search_to_tolerance(problem)[0]
+
+
+def solve_block(problem: Problem, solver: Solver = solve_each) -> Values:
     """The variables of `optics.outputs`, each of shape (points, *dims).
 
     With a tolerance the truncation is chosen for each point, which is unconverged where
     `error` exceeds the tolerance.
     """
-    return {name: values for name, values in _solve(problem).items() if name != FAILURE}
+    values = with_diagnostics(problem, solver)
+    return {name: values[name] for name in output_variables(problem)}
 
 
 def solve_checked(problem: Problem) -> Checked:
     """As `solve_block`, and says which points failed and why, and which are unconverged."""
-    return check(problem, _solve(problem))
+    return check(problem, with_diagnostics(problem, solve_each))
 
 
-def _solve(problem: Problem) -> Values:
-    is_fixed = problem.numerics.tolerance is None
-    values = solve_truncated(problem) if is_fixed else search_to_tolerance(problem)[0]
-    return {name: values[name] for name in (*output_variables(problem), FAILURE)}
+def with_diagnostics(problem: Problem, solver: Solver) -> Values:
+    """The variables, FAILURE and OUTSIDE. Points outside the light cone are NaN."""
+    is_outside = np.zeros(problem.points, dtype=bool)
+    if any(pump.wavevector is not None for pump in problem.pumps):
+        for points, part in by_geometry(problem):
+            is_outside[points] = outside_light_cone(part)
+    inside, solved = np.flatnonzero(~is_outside), {}
+    if len(inside):
+        solved = _with_enhancement(take(problem, inside) if is_outside.any() else problem, solver)
+    sizes = {dim: len(values) for dim, values in output_coordinates(problem).items()}
+    values = {FAILURE: np.zeros(problem.points, dtype=np.uint8), OUTSIDE: is_outside}
+    for name, variable in output_variables(problem).items():
+        if name in solved and not is_outside.any():
+            values[name] = solved[name]
+            continue
+        shape = (problem.points, *(sizes[dim] for dim in variable.dims))
+        values[name] = np.full(shape, 0 if variable.flags else np.nan, variable.dtype)
+        values[name][inside] = solved.get(name, 0)
+    values[FAILURE][inside] = solved.get(FAILURE, 0)
+    return values
+
+
+def _with_enhancement(problem: Problem, solver: Solver) -> Values:
+    values = solver(
+        replace(problem, reference=None, numerics=_for_each_point(problem))
+        if problem.reference
+        else problem
+    )
+    if problem.reference is None:
+        return values
+    stack, substrate = problem.reference
+    numerics = _for_each_point(problem)
+    if numerics.tolerance is not None:
+        # It is cheap, and then adds little to the structure's error.
+        numerics = replace(numerics, tolerance=numerics.tolerance / 10)
+    bare = solve_each(
+        replace(
+            problem,
+            stack=stack,
+            substrate=substrate,
+            numerics=numerics,
+            outputs=frozenset(),
+            reference=None,
+        )
+    )
+    up, down = (values[name] for name in ("harmonic_R", "harmonic_T"))
+    values["enhancement"] = (up + down) / (bare["harmonic_R"] + bare["harmonic_T"])
+    values["enhancement_R"] = up / bare["harmonic_R"]
+    if "error" in bare:
+        values["error"] = np.maximum(values["error"], bare["error"])
+    return values
+
+
+def _for_each_point(problem: Problem) -> Numerics:
+    """With an array in it, since a part of the problem may have none that tells its points."""
+    return replace(problem.numerics, eta=problem.numerics.eta + np.zeros(problem.points))

@@ -28,7 +28,12 @@ class Kind(Enum):
     PARTIAL_POWER = auto()  # the part of a total in one order, or in one entry of the stack
     AMPLITUDE = auto()
     ERROR = auto()
+    RATIO = auto()
     FLAG = auto()  # one of `Variable.flags`, by its index
+
+
+# What the core's results give. The others come from comparing several solutions.
+SOLVED_KINDS = (Kind.TOTAL_POWER, Kind.PARTIAL_POWER, Kind.AMPLITUDE)
 
 
 class Measure(Enum):
@@ -101,11 +106,25 @@ VARIABLES: dict[str, Variable] = {
     for wave in (*range(1, limits.PUMPS + 1), GENERATED)
     for name, variable in _variables_of(wave)
 } | {
+    "enhancement": Variable(
+        "generated power / that of the reference", Kind.RATIO, output="enhancement"
+    ),
+    "enhancement_R": Variable(
+        "generated power going up / that of the reference", Kind.RATIO, output="enhancement"
+    ),
     "error": Variable("estimated error", Kind.ERROR),
+    "interpolated": Variable(
+        "whether the point was filled in",
+        Kind.FLAG,
+        dtype="uint8",
+        flags=("solved", "interpolated"),
+    ),
     "method": Variable("the basis that solved the point", Kind.FLAG, dtype="uint8", flags=METHODS),
 }
 # Beside the variables, the solver's own arrays hold each point's index into the core's failures.
 FAILURE = "_failure"
+# And whether it lies outside the light cone.
+OUTSIDE = "_outside"
 
 
 def is_generated(name: str) -> bool:
@@ -141,8 +160,12 @@ def output_variables(problem: Problem) -> dict[str, Variable]:
         for name, variable in VARIABLES.items()
         if variable.wave in waves and variable.output in (None, *problem.outputs)
     }
-    if problem.numerics.tolerance is not None:
+    if "enhancement" in problem.outputs:
+        variables |= {name: one for name, one in VARIABLES.items() if one.output == "enhancement"}
+    if problem.numerics.tolerance is not None or problem.interpolation is not None:
         variables["error"] = VARIABLES["error"]
+    if problem.interpolation is not None:
+        variables["interpolated"] = VARIABLES["interpolated"]
     if not asks_for_plane_waves(problem.numerics):
         variables["method"] = VARIABLES["method"]
     return variables

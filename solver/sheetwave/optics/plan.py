@@ -25,6 +25,11 @@ class LayerPlan:
     media: int  # its columns of `permittivity`: the background, then each region of the pattern
     pattern: Pattern | None
     medium_by_region: Sequence[int] = ()  # in the fitted basis, for each region of the mesh
+    is_coherent: bool = True
+    # A layer with `copies` stands for that many more of the `span` layers above it.
+    copies: int = 0
+    span: int = 0
+    copied_sheets: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -199,6 +204,7 @@ class Plan:
     starts: IntArray  # (cases + 1,): each case's first point
     thickness: FloatArray  # (cases, layers), with the swept layer's least
     swept_thickness: FloatArray  # (points,)
+    phase_samples: IntArray  # (cases, 2): which sample of the incoherent phases, and of how many
     swept: int  # len(layers) if there is none
     probes: tuple[Probe, ...]  # layer by layer
     failures: IntArray  # (points,): filled with indices into `_core.FAILURE_MESSAGES`

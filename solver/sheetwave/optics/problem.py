@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from sheetwave.geometry.shapes import Lattice, Shape
 from sheetwave.geometry.staircase import Profile
 from sheetwave.materials.base import BulkMaterial, SheetMaterial
 from sheetwave.values import Complexes, Integers, Reals, arrays_in
 
-Output: TypeAlias = Literal["orders", "amplitudes", "absorption", "sources"]
+Output: TypeAlias = Literal["orders", "amplitudes", "absorption", "sources", "enhancement"]
 Method: TypeAlias = Literal["auto", "plane-waves", "edge", "fitted"]
 # Any of these keys of `Numerics` asks for plane waves, with the edge basis for patterned sheets.
 PLANE_WAVE_KEYS = (
@@ -35,6 +35,10 @@ class Layer:
     entry: int = 0
     bottoms: tuple[Shape, ...] = ()
     profile: Profile = "straight"
+    is_coherent: bool = True
+    # If not 0, this is no layer: the `span` items above it stand there `repeats` times in all.
+    span: int = 0
+    repeats: Integers = 1
 
     @property
     def media(self) -> tuple[BulkMaterial, ...]:
@@ -63,6 +67,8 @@ class Pump:
     intensity: Reals = 1.0
     side: Literal["cover", "substrate"] = "cover"
     jones: tuple[Complexes, Complexes] | None = None
+    # In place of the angles: kx and ky over the vacuum wave number.
+    wavevector: tuple[Reals, Reals] | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,11 @@ class Numerics:
     method: Method = "auto"
     level: Integers | None = None
     slices: Integers | None = None
+    # How many phases of the incoherent layers are averaged, and which of them a point has.
+    phases: Integers | None = None
+    phase: Integers = 0
+    # For each wave, the fitted basis' `Resolution` where it is held along a spectrum.
+    held: tuple[Any, ...] | None = None
 
 
 def asks_for_plane_waves(numerics: Numerics) -> bool:
@@ -109,7 +120,15 @@ class Problem:
     mixing: tuple[int, ...] = ()
     outputs: frozenset[Output] = frozenset()
     reported_orders: int = 0
+    # For `enhancement`: the stack and the substrate to compare with.
+    reference: tuple[tuple[Layer | Sheet, ...], BulkMaterial] | None = None
+    # The tolerance of the fit, if points may be interpolated.
+    interpolation: float | None = None
 
     @cached_property
     def points(self) -> int:
         return next((len(array) for array in arrays_in(self)), 1)
+
+
+def has_incoherent_layer(problem: Problem) -> bool:
+    return any(isinstance(part, Layer) and not part.is_coherent for part in problem.stack)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sheetwave.materials.bulk import Constant
 from sheetwave.materials.python import PythonBulk, PythonSheet
 from sheetwave.materials.sheets import ConstantSheet
@@ -24,4 +26,10 @@ def with_stand_ins(problem: Problem) -> Problem:
     """Also without the sheets' models, which may raise. A weak sheet costs the edge basis most."""
     weak = ConstantSheet(1e-12)
     stack = (replace(p, material=weak) if isinstance(p, Sheet) else p for p in problem.stack)
-    return without_python(replace(problem, stack=tuple(stack)))
+    return without_python(
+        replace(
+            problem,
+            stack=tuple(stack),
+            numerics=replace(problem.numerics, eta=problem.numerics.eta + np.zeros(problem.points)),
+        )
+    )

@@ -18,9 +18,10 @@ from sheetwave.geometry.segments import ribbons, visible_segments
 from sheetwave.geometry.shapes import Lattice, Rectangle, Shape, Stripe
 from sheetwave.materials.tensors import anisotropy_of
 from sheetwave.optics.grouping import groups_of_equal_keys
+from sheetwave.optics.plan import LayerPlan, Pattern
 from sheetwave.optics.problem import Layer, Problem, Sheet
 from sheetwave.optics.slicing import sliced
-from sheetwave.values import IntArray, arrays_in, at_point, take
+from sheetwave.values import IntArray, arrays_in, at_point, choices_in, decided, take
 
 SheetMethod: TypeAlias = Literal["uniform", "edge", "fourier", "fitted"]
 
@@ -33,6 +34,10 @@ class LayerShapes:
     place: int
     shapes: tuple[Shape, ...]
     kinds: tuple[int, ...]
+    is_coherent: bool = True
+    # If it stands for more copies of a group: how many, and the place at which the group starts.
+    copies: int = 0
+    first_place: int = 0
 
     @property
     def regions(self) -> int:
@@ -90,6 +95,23 @@ class Structure:
         """Each layer's first column among the media, followed by their number."""
         return np.cumsum([2] + [1 + layer.regions for layer in self.layers]).tolist()
 
+    def layer_plan(
+        self, index: int, pattern: Pattern | None, medium_by_region: Sequence[int] = ()
+    ) -> LayerPlan:
+        layer = self.layers[index]
+        copied = range(layer.first_place, layer.place)
+        span = sum(other.place in copied for other in self.layers)
+        sheets = [number for number, sheet in enumerate(self.sheets) if sheet.place in copied]
+        return LayerPlan(
+            1 + layer.regions,
+            pattern,
+            medium_by_region,
+            layer.is_coherent,
+            layer.copies,
+            span,
+            sheets,
+        )
+
     def patches_on(self, interface: int) -> tuple[Shape, ...]:
         """The shapes of all edge sheets there, sheet by sheet."""
         sheets = (sheet for _, sheet in self.edge_sheets if sheet.interface == interface)
@@ -109,14 +131,22 @@ def by_structure(problem: Problem) -> Iterator[tuple[IntArray, Problem, Structur
 
 
 def by_geometry(problem: Problem) -> Iterator[tuple[IntArray, Problem]]:
-    """The points that share their shapes, and their problem."""
+    """The points that share their shapes and their choices of material, and their problem."""
     outlines = tuple(outlines_in(part) for part in problem.stack)
-    keys = [*arrays_in((problem.lattice, outlines, problem.numerics.slices))]
+    counts = tuple(part.repeats for part in problem.stack if isinstance(part, Layer))
+    choices = list(choices_in(problem))
+    keys = [*choices, *arrays_in((problem.lattice, outlines, counts, problem.numerics.slices))]
     thicknesses = tuple(part.thickness for part in problem.stack if isinstance(part, Layer))
     keys += [thickness == 0 for thickness in arrays_in(thicknesses)]
     groups = groups_of_equal_keys(keys, problem.points)
     for points in groups:
         part = take(problem, points) if len(groups) > 1 else problem
+        if choices:
+            # The options that are left out may have held the only arrays.
+            part = decided(part)
+            part = replace(
+                part, numerics=replace(part.numerics, eta=part.numerics.eta + np.zeros(len(points)))
+            )
         yield points, part
 
 
@@ -144,7 +174,11 @@ def structure_of(problem: Problem) -> Structure:
         if isinstance(part, Sheet):
             sheets.append(SheetShapes(place, shapes, len(layers), method, at_point(part.holes, 0)))
         elif np.ravel(part.thickness)[0] != 0:
-            layers.append(LayerShapes(place, shapes, _kinds(part.materials)))
+            copies = int(np.ravel(part.repeats)[0]) - 1
+            kinds = _kinds(part.materials)
+            layers.append(
+                LayerShapes(place, shapes, kinds, part.is_coherent, copies, place - part.span)
+            )
     lattice = at_point(problem.lattice, 0)
     return _simplified(
         Structure(lattice, tuple(layers), tuple(sheets), method == "fitted", "in-plane" in forms)

@@ -19,6 +19,8 @@ from sheetwave.values import ComplexArray, FloatArray, Reals
 
 # The inverse rule and p waves divide by ε. Fields are continuous at ε = 0, so this gives the limit.
 _LEAST_PERMITTIVITY = 1e-10
+# Nearer to the light cone than this, a pump brings no power.
+_GRAZING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ def waves_of(problem: Problem, structure: Structure) -> list[Wave]:
     bloch = np.sum([sign * wave.bloch for sign, wave in mixed], axis=0)
     media = _media(problem, structure, 2 * math.pi / wavenumber)
     return [*waves, Wave(wavenumber, bloch, waves[0].azimuth, *media)]
+
+
+def outside_light_cone(problem: Problem) -> np.ndarray:
+    """The points at which some pump's wave vector is too long for the medium that it comes from."""
+    is_outside = np.zeros(problem.points, dtype=bool)
+    for pump in (pump for pump in problem.pumps if pump.wavevector is not None):
+        medium = problem.cover if pump.side == "cover" else problem.substrate
+        epsilon = medium.permittivity(_each(problem, pump.wavelength)).real
+        is_outside |= np.hypot(*pump.wavevector or (0, 0)) ** 2 >= epsilon * (1 - _GRAZING)
+    return is_outside
 
 
 def mixed_wavelengths(problem: Problem) -> tuple[FloatArray, ...]:
@@ -138,13 +150,19 @@ def _pump_wave(problem: Problem, structure: Structure, pump: Pump) -> Wave:
             f"power is not defined; give the {pump.side} a real, positive permittivity"
         )
     index, wavenumber = np.sqrt(origin.real), 2 * math.pi / wavelength
-    cos_theta, sin_theta = _cos_and_sin(_each(problem, pump.theta))
+    theta, phi = _each(problem, pump.theta), _each(problem, pump.phi)
+    if pump.wavevector is not None:
+        kx, ky = (_each(problem, part) for part in pump.wavevector)
+        # Along kx the angle takes its sign, so that amplitudes are continuous through the normal.
+        theta = np.arcsin((np.where(ky == 0, kx, np.hypot(kx, ky)) / index).clip(-1, 1))
+        phi = np.where(ky == 0, 0, np.arctan2(ky, kx))
+    cos_theta, sin_theta = _cos_and_sin(theta)
     if pump.jones is None:
         along_s, along_p = _cos_and_sin(_each(problem, pump.psi))
     else:
         jones = np.array([part + np.zeros(problem.points) for part in pump.jones])
         along_s, along_p = jones / np.linalg.norm(jones, axis=0)
-    azimuth = _cos_and_sin(_each(problem, pump.phi)).T
+    azimuth = _cos_and_sin(phi).T
     across = np.stack([-azimuth[:, 1], azimuth[:, 0]], axis=1)
     incident = along_s[:, None] * across + (along_p * cos_theta)[:, None] * azimuth
     bloch = (wavenumber * index * sin_theta)[:, None] * azimuth

@@ -28,7 +28,7 @@ from sheetwave.materials.bulk import Constant
 from sheetwave.materials.graphene import Graphene
 from sheetwave.materials.tmdc import Tmdc
 from sheetwave.optics.problem import Layer, Problem, Sheet
-from sheetwave.optics.slicing import sliced
+from sheetwave.optics.slicing import sliced, unrolled
 from sheetwave.optics.structure import outlines_in
 from sheetwave.plot.style import annotate, label_panels, literal, panel_figure, value_label
 from sheetwave.study import Study
@@ -36,6 +36,7 @@ from sheetwave.study import Study
 CELLS = 2
 PIXELS = 900
 MOST_PLANS = 5
+MOST_REPEATS = 30
 _BULK_COLOURS = ["#f4f8fc", *colormaps["Set2"](range(8)), *colormaps["Pastel1"](range(8))]
 _SHEET_COLOURS = ("#c00000", "#000000", "#5e2ca5", "#00606b")
 
@@ -43,7 +44,7 @@ _SHEET_COLOURS = ("#c00000", "#000000", "#5e2ca5", "#00606b")
 def draw_structure(study: Study) -> Figure:
     """At the middle value of each axis. No material is evaluated, so no user's code runs."""
     point = {axis.name: axis.values[len(axis.values) // 2].item() for axis in study.axes}
-    problem = sliced(study.problem(point))
+    problem = sliced(unrolled(_with_few_repeats(study.problem(point))))
     plans = _patterned(problem)[:MOST_PLANS] if problem.lattice.dimensions == 2 else []
     figure, panels = panel_figure(1 + len(plans), 3, (4.8 if plans else 6.4, 4.8))
     level = _side_level(problem, plans)
@@ -53,10 +54,18 @@ def draw_structure(study: Study) -> Figure:
     names = [f"stack[{problem.stack[index].entry}] from above" for index in plans]
     label_panels(panels, ["from the side", *names] if plans else ())
     panels[0].legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
-    swept = [value_label(a.name, f"{point[a.name]:.6g}", a.unit) for a in study.axes]
+    swept = [value_label(a.name, point[a.name], a.unit) for a in study.axes]
     shown = [label for label, a in zip(swept, study.axes, strict=True) if a.sharing != "source"]
     annotate(figure, ", ".join([study.name, *shown]))
     return figure
+
+
+def _with_few_repeats(problem: Problem) -> Problem:
+    stack = (
+        replace(p, repeats=min(int(p.repeats), MOST_REPEATS)) if isinstance(p, Layer) else p
+        for p in problem.stack
+    )
+    return replace(problem, stack=tuple(stack))
 
 
 def _patterned(problem: Problem) -> list[int]:

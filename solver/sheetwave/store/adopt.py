@@ -16,7 +16,7 @@ from sheetwave.store.chunks import Damaged
 from sheetwave.store.claim import work_folder
 from sheetwave.store.damage import repair
 from sheetwave.store.describe import describe_study
-from sheetwave.store.growth import carry_over, copy_points, places_in
+from sheetwave.store.growth import carry_over, copy_points, places_on
 from sheetwave.store.layout import Layout
 from sheetwave.store.reasons import new_caveats
 from sheetwave.store.root import parsed, restore_metadata, write_root
@@ -45,7 +45,8 @@ def adopt(study: Study, path: Path, move_aside: bool, say: Callable[[str], None]
     study = _in_order_of(store, study)
     pairs = zip(store.study.axes, study.axes, strict=True)
     if all(
-        np.array_equal(places_in(old.values, new.values), range(len(new.values)))
+        np.array_equal(places_on(old, new), range(len(new.values)))
+        and old.columns.keys() == new.columns.keys()
         for old, new in pairs
     ):
         _restate(store, study)
@@ -101,11 +102,11 @@ def _refuse_differences(store: Store, study: Study) -> None:
     theirs = {axis.name: axis for axis in study.axes}
     for old in store.study.axes:
         new = theirs.get(old.name)
-        if new and new.unit == old.unit and (places := places_in(old.values, new.values)).min() < 0:
+        if new and new.unit == old.unit and (places := places_on(old, new)).min() < 0:
             lost = old.values[places < 0]
             differences.append(
                 f"sweep.{old.name}: {len(lost)} of the stored {len(old.values)} values are no "
-                f"longer on the axis, such as {lost[0]:g} {old.unit}"
+                f"longer on the axis, such as {'row ' * bool(old.columns)}{old.describe(lost[0])}"
             )
     along = [refine.along for refine in (store.study.refine, study.refine) if refine]
     if store.refined and len(set(along)) > 1:

@@ -42,6 +42,7 @@ class BlockResult:
     def of(cls, cells: Cells, checked: Checked) -> Self:
         status = np.full(len(cells), Status.OK, np.uint8)
         status[checked.is_unconverged] = Status.UNCONVERGED
+        status[checked.is_outside] = Status.OUTSIDE
         status[checked.is_failed] = Status.FAILED
         return cls(cells, status, checked.values, checked.reasons, checked.caveats)
 

@@ -45,7 +45,7 @@ class ChunkedArray:
             self.attributes = {
                 k: v for k, v in metadata["attributes"].items() if k not in _OF_XARRAY
             }
-            self.dtype = np.dtype(metadata["data_type"]).newbyteorder("<")
+            self.dtype = _dtype(metadata["data_type"])
             wanted = (*chunks, *self.shape[len(chunks) :]) if chunks else self.chunks
             self.is_native = _is_native(metadata, self.dtype) and wanted == self.chunks
             self.chunks = wanted
@@ -105,13 +105,19 @@ class ChunkedArray:
         return data.data, _crc(data)
 
 
+def _dtype(described: Any) -> np.dtype[Any]:
+    if isinstance(described, dict):  # names, in UTF-32
+        return np.dtype(f"<U{described['configuration']['length_bytes'] // 4}")
+    return np.dtype(described).newbyteorder("<")
+
+
 def _is_native(metadata: dict[str, Any], dtype: np.dtype[Any]) -> bool:
     first, *others = metadata["codecs"]
     is_plain = (
         first["name"] == "bytes"
         and first.get("configuration", {}).get("endian", "little") == "little"
     )
-    fill = {"f": "NaN", "c": ["NaN", "NaN"]}.get(dtype.kind, 0)
+    fill = {"f": "NaN", "c": ["NaN", "NaN"], "U": ""}.get(dtype.kind, 0)
     layout = (
         [codec["name"] for codec in others],
         metadata["chunk_key_encoding"],
@@ -124,8 +130,8 @@ def _is_native(metadata: dict[str, Any], dtype: np.dtype[Any]) -> bool:
     )
 
 
-def fill_value(dtype: np.dtype[Any]) -> complex:
-    return {"f": np.nan, "c": complex(np.nan, np.nan)}.get(dtype.kind, 0)
+def fill_value(dtype: np.dtype[Any]) -> Any:
+    return {"f": np.nan, "c": complex(np.nan, np.nan), "U": ""}.get(dtype.kind, 0)
 
 
 def _crc(data: NDArray[np.uint8]) -> bytes:

@@ -42,7 +42,7 @@ def find_damage(tables: list[Table]) -> list[Damage]:
 
 def damaged_coordinates(table: Table) -> Path | None:
     trailing = {dim for array in table.arrays.values() for dim in array.dims[len(table.shape) :]}
-    whole = [*trailing, *table.axes] if table.is_grid else trailing
+    whole = [*trailing, *table.axes, *table.columns] if table.is_grid else trailing
     chunked = [] if table.is_grid else [*table.axes, "round"]
     try:
         for name, keys in [(name, [()]) for name in whole] + [

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from sheetwave.store.store import Store
 from sheetwave.store.table import Table
+from sheetwave.study import Axis
 from sheetwave.values import IntArray
 
 # Two ranges that share a value compute it with different rounding.
@@ -16,6 +17,11 @@ _ROUNDING = 1e-13
 def places_in(values: NDArray[Any], axis: NDArray[Any]) -> IntArray:
     """The index on the axis of each value, or -1."""
     order = np.argsort(axis)
+    if "U" in (axis.dtype.kind, values.dtype.kind):
+        found = order.take(
+            np.searchsorted(axis[order].astype(str), values.astype(str)), mode="clip"
+        )
+        return np.where(axis[found].astype(str) == values.astype(str), found, -1)
     after = np.searchsorted(axis[order], values)
     below, above = (order[np.clip(index, 0, len(axis) - 1)] for index in (after - 1, after))
     nearest = np.where(abs(axis[below] - values) < abs(axis[above] - values), below, above)
@@ -25,10 +31,34 @@ def places_in(values: NDArray[Any], axis: NDArray[Any]) -> IntArray:
     return np.where(abs(axis[nearest] - values) <= _ROUNDING * scale, nearest, -1)
 
 
+def places_on(old: Axis, new: Axis) -> IntArray:
+    """For each step of an axis, its index on the new one, or -1. Rows are told by their values, so
+    that new ones may stand anywhere; equal ones are paired in their order."""
+    if not (shared := [name for name in old.columns if name in new.columns]):
+        return places_in(old.values, new.values)
+    count, rows = len(old.values), np.zeros(len(old.values) + len(new.values), dtype=np.int64)
+    for name in shared:
+        codes = np.unique(
+            np.r_[old.columns[name].values, new.columns[name].values], return_inverse=True
+        )[1]
+        rows = np.unique(rows * len(rows) + codes, return_inverse=True)[1]
+    keys = [part * len(rows) + _occurrence(part) for part in (rows[:count], rows[count:])]
+    order = np.argsort(keys[1])
+    found = order.take(np.searchsorted(keys[1][order], keys[0]), mode="clip")
+    return np.where(keys[1][found] == keys[0], found, -1)
+
+
+def _occurrence(keys: IntArray) -> IntArray:
+    """How often each key has come before."""
+    order, counts = np.argsort(keys, kind="stable"), np.empty_like(keys)
+    counts[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return counts
+
+
 def carry_over(old: Store, new: Store) -> None:
     _carry_grid(old, new)
     if old.refined:
-        _carry_refined(old.refined, new)
+        _carry_refined(old.refined, old, new)
 
 
 def copy_points(old: Store, new: Store) -> None:
@@ -42,7 +72,7 @@ def copy_points(old: Store, new: Store) -> None:
 
 
 def _carry_grid(old: Store, new: Store) -> None:
-    places = [places_in(old.grid.coordinates[a], new.grid.coordinates[a]) for a in old.grid.axes]
+    places = [places_on(*pair) for pair in zip(old.study.axes, new.study.axes, strict=True)]
     for key in old.grid.chunk_keys():
         solved = old.grid.read("status", key) != 0
         if not old.grid.axes:
@@ -57,9 +87,12 @@ def _carry_grid(old: Store, new: Store) -> None:
         )
 
 
-def _carry_refined(refined: Table, new: Store) -> None:
+def _carry_refined(refined: Table, old: Store, new: Store) -> None:
     """Their round becomes 0, so that the rounds begin again for the larger grid."""
     places = {a: places_in(refined.coordinates[a], new.grid.coordinates[a]) for a in refined.axes}
+    for before, after in zip(old.study.axes, new.study.axes, strict=True):
+        if before.columns:
+            places[before.name] = places_on(before, after)[refined.coordinates[before.name]]
     kept = np.any([place < 0 for place in places.values()], axis=0)
     columns = {name: refined.read_all(name) for name in refined.arrays}
     on_grid = ~kept & (columns["status"] != 0)

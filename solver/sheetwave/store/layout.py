@@ -91,8 +91,11 @@ class Layout:
 
 
 def solving_order(axes: Sequence[Axis]) -> list[int]:
-    """The axes' indices from the slowest to the fastest."""
-    return sorted(range(len(axes)), key=lambda index: _OUTERMOST_FIRST.index(axes[index].sharing))
+    """The axes' indices from the slowest to the fastest. A spectrum to fill is solved as one."""
+    return sorted(
+        range(len(axes)),
+        key=lambda i: (axes[i].is_interpolated, _OUTERMOST_FIRST.index(axes[i].sharing)),
+    )
 
 
 def axis_attributes(axis: Axis) -> dict[str, str]:

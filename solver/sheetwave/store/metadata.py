@@ -44,6 +44,8 @@ class _Folder(LocalStore):
 
 def create_grid(folder: Path, layout: Layout, attributes: Mapping[str, Any]) -> None:
     dims = tuple(axis.name for axis in layout.axes)
+    if columns := [name for axis in layout.axes for name in axis.columns]:
+        attributes = {**attributes, "coordinates": " ".join(columns)}
     _create_table(folder, layout, dims, layout.shape, layout.chunks, attributes)
     write_axes(folder, layout)
 
@@ -51,6 +53,8 @@ def create_grid(folder: Path, layout: Layout, attributes: Mapping[str, Any]) -> 
 def write_axes(folder: Path, layout: Layout) -> None:
     for axis in layout.axes:
         _write_coordinate(folder / axis.name, axis.values, axis_attributes(axis))
+        for name, (values, unit) in axis.columns.items():
+            _write_coordinate(folder / name, values, {"units": unit}, axis.name)
     write_trailing_coordinates(folder, layout)
 
 
@@ -92,6 +96,11 @@ def create_variables(
             variable.dtype,
             variable.attributes,
         )
+
+
+# Zarr's specification has no type for text of a fixed length yet, though xarray writes this one
+# too.
+warnings.filterwarnings("ignore", "The data type .*UTF32")
 
 
 def create_array(
@@ -156,6 +165,8 @@ def _create_table(
     create_array(folder / "status", dims, shape, chunks, "uint8", STATUS_ATTRIBUTES)
 
 
-def _write_coordinate(folder: Path, values: NDArray[Any], attributes: Mapping[str, Any]) -> None:
+def _write_coordinate(
+    folder: Path, values: NDArray[Any], attributes: Mapping[str, Any], dim: str = ""
+) -> None:
     shape = values.shape
-    create_array(folder, (folder.name,), shape, shape, values.dtype, attributes)[:] = values
+    create_array(folder, (dim or folder.name,), shape, shape, values.dtype, attributes)[:] = values

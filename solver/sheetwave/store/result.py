@@ -34,7 +34,14 @@ def open_refined(store: StorePath) -> xr.Dataset | None:
         )
     if opened.refined is None:
         return None
-    return _open(opened, opened.refined, "refined").set_coords(opened.grid.axes)
+    refined = _open(opened, opened.refined, "refined").set_coords(opened.grid.axes)
+    columns = {name: _read(opened.grid, name) for name in opened.grid.columns}
+    return refined.assign_coords(
+        {
+            name: ("point", c.values[refined[c.dims[0]].values], c.attrs)
+            for name, c in columns.items()
+        }
+    )
 
 
 def stored_study(store: StorePath) -> Study:
@@ -63,7 +70,11 @@ def _open(store: Store, table: Table, group: str | None) -> xr.Dataset:
     variables["status"] = variables.pop("status")
     if group:
         variables["round"] = _read(table, "round")
-    names = {*table.axes, *(dim for array in arrays for dim in array.dims[len(table.shape) :])}
+    names = {
+        *table.axes,
+        *table.columns,
+        *(dim for array in arrays for dim in array.dims[len(table.shape) :]),
+    }
     return xr.Dataset(
         variables, {name: _read(table, name) for name in sorted(names)}, table.attributes
     )
@@ -71,6 +82,9 @@ def _open(store: Store, table: Table, group: str | None) -> xr.Dataset:
 
 def _read(table: Table, name: str) -> xr.Variable:
     array = table.array(name)
-    along_points = array.dims[: len(table.shape)] == table.dims and name not in array.dims
+    along_points = array.dims[: len(table.shape)] == table.dims and name not in (
+        *array.dims,
+        *table.columns,
+    )
     values = table.read_all(name) if along_points else array.read(())
     return xr.Variable(array.dims, values, array.attributes)

@@ -8,6 +8,8 @@ class Status(IntEnum):
     OK = 1
     FAILED = 2
     UNCONVERGED = 3
+    # Of the light cone: no plane wave from outside has this kx and ky.
+    OUTSIDE = 4
 
 
 HAS_VALUES = (Status.OK, Status.UNCONVERGED)

@@ -72,7 +72,10 @@ class Summary:
     @property
     def all_ok(self) -> bool:
         unfinished = self.store.refining or self.damaged_files
-        return self.total[Status.OK] == self.total.total() and not unfinished
+        return (
+            self.total[Status.OK] + self.total[Status.OUTSIDE] == self.total.total()
+            and not unfinished
+        )
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -95,6 +98,9 @@ class Summary:
             for name in ("failed", "unconverged", "pending")
             if counts[name]
         ]
+        rest += [f"{self.total[Status.OUTSIDE]:,} outside the light cone"] * bool(
+            counts.get("outside")
+        )
         refined = (
             f" ({self.counts['refined'].total():,} of them refined)"
             if "refined" in self.counts
@@ -195,4 +201,8 @@ def _describe_point(point: dict[str, Any], units: dict[str, str]) -> str:
 
 
 def _named(counts: Counter[Status]) -> dict[str, int]:
-    return {"total": counts.total()} | {status.name.lower(): counts[status] for status in Status}
+    return {"total": counts.total()} | {
+        status.name.lower(): counts[status]
+        for status in Status
+        if status != Status.OUTSIDE or counts[status]
+    }

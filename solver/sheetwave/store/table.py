@@ -68,6 +68,15 @@ class Table:
         return {name: value for name, value in stored.items() if name != "coordinates"}
 
     @property
+    def columns(self) -> list[str]:
+        """The coordinates that run along an axis of designs or samples."""
+        return (
+            read_group(self.folder)["attributes"].get("coordinates", "").split()
+            if self.is_grid
+            else []
+        )
+
+    @property
     def points(self) -> int:
         return math.prod(self.shape)
 

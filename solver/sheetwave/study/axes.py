@@ -1,28 +1,27 @@
-"""The values along an axis, from a range or a list."""
+"""The values along an axis, from a range, a list, named choices, a table or random samples."""
 
 import math
-from typing import Any, NamedTuple
+import re
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sheetwave import limits
 from sheetwave.mistakes import Mistake, at_key, quoted, unknown, unknown_key
-from sheetwave.units import POLARIZATIONS, SPECTRAL, convert, find_unit, split_quantity, tidy
+from sheetwave.study.data_files import DataFiles
+from sheetwave.study.designs import draw_samples, read_designs
+from sheetwave.study.model import AxisValues, Column
+from sheetwave.units import POLARIZATIONS, in_one_unit, split_quantity, tidy
 from sheetwave.values import FloatArray
 
 RANGE_KEYS = ("start", "stop", "count", "step", "scale")
 # Values are rounded to this many digits, so that a finer range holds the very same numbers.
 _DIGITS = 13
+_LONGEST_NAME = 100
 
 
-class AxisValues(NamedTuple):
-    values: NDArray[Any]
-    unit: str
-
-
-def read_axes(sweep: object) -> dict[str, AxisValues]:
-    """The axes of a study's `sweep`, by name."""
+def read_axes(sweep: object, files: DataFiles) -> dict[str, AxisValues]:
+    """The axes of a study's `sweep` by name, each followed by its columns, if it has any."""
     if not isinstance(sweep, dict):
         raise ValueError("expected an axis for each name, such as height: [100 nm, 200 nm]")
     if len(sweep) > limits.AXES:
@@ -30,9 +29,25 @@ def read_axes(sweep: object) -> dict[str, AxisValues]:
     axes, points = {}, 1
     for name, axis in sweep.items():
         with at_key(name):
-            if not name.isidentifier() or name.startswith("_"):
-                raise ValueError("name an axis with letters, digits and _, a letter first and no $")
-            axes[name] = _read_axis(axis)
+            columns = _read_columns(axis, files)
+            rows = [AxisValues(np.arange(len(column.values)), "") for column in columns.values()]
+            axes[name] = (rows[0] if rows else _read_axis(axis))._replace(dimension=name)
+            for variable in (name, *columns):
+                if not variable.isidentifier() or variable.startswith("_"):
+                    raise ValueError(
+                        "name an axis with letters, digits and _, a letter first and no $"
+                    )
+            for variable, (values, unit) in columns.items():
+                if variable in axes or variable in sweep:
+                    raise ValueError(
+                        f"the name {variable} is taken by another axis or column; rename one"
+                    )
+                names = (
+                    {text: text for text in np.unique(values).tolist()}
+                    if values.dtype.kind == "U"
+                    else None
+                )
+                axes[variable] = AxisValues(values, unit, name, names)
         points *= len(axes[name].values)
         if points > limits.POINTS:
             raise ValueError(
@@ -41,47 +56,65 @@ def read_axes(sweep: object) -> dict[str, AxisValues]:
     return axes
 
 
+def _read_columns(axis: object, files: DataFiles) -> dict[str, Column]:
+    if not isinstance(axis, dict) or not axis.keys() & {"table", "samples", "draw"}:
+        return {}
+    if "table" not in axis:
+        return draw_samples(axis)
+    for key in axis.keys() - {"table", "worksheet"}:
+        raise Mistake((key,), unknown_key(key, ("table", "worksheet")))
+    with at_key("table"):
+        name, worksheet = str(axis["table"]), axis.get("worksheet")
+        text = files.table_text(name, worksheet and str(worksheet), limits.DESIGN_BYTES)
+        try:
+            return read_designs(text)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+
+
+def _choices(options: object) -> AxisValues:
+    if not isinstance(options, dict) or not 0 < len(options) <= limits.CHOICES:
+        raise ValueError(
+            f"give 1 to {limits.CHOICES} choices by name, as in choices: {{glass: {{n: 1.5}}}}"
+        )
+    for name in options:
+        if not (name.isprintable() and 0 < len(name) <= _LONGEST_NAME):
+            raise ValueError(
+                f"the name {quoted(name)} must be one line of at most {_LONGEST_NAME} characters"
+            )
+    return AxisValues(np.array(list(options)), "", options=options)
+
+
+def _is_name(item: object) -> bool:
+    """TE and TM alone are angles."""
+    text = tidy(item).lower() if isinstance(item, str) else ""
+    return bool(re.match(r"[^\W\d]", text)) and text not in (*POLARIZATIONS, "nan", "inf")
+
+
 def _read_axis(axis: object) -> AxisValues:
     if isinstance(axis, dict) and set(axis) == {"values"}:
         axis = axis["values"]
+    if isinstance(axis, dict) and set(axis) == {"choices"}:
+        return _choices(axis["choices"])
     if isinstance(axis, dict):
         values, unit = _range(axis)
     else:
         items = axis if isinstance(axis, list) else [axis]
+        if any(map(_is_name, items)) and all(
+            isinstance(i, str) and not re.match(r"[-+.\d]", i) for i in items
+        ):
+            if len(set(items)) < len(items):
+                raise ValueError("a name comes more than once; keep each once")
+            return _choices({item: item for item in items})
         if not items:
             raise ValueError("the list is empty; give at least one value")
-        numbers, unit = _in_one_unit(dict(enumerate(items)))
+        numbers, unit = in_one_unit(dict(enumerate(items)))
         values = np.array(numbers)
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < len(values):
         repeated = f"{distinct[counts > 1][0]:g} {unit}".strip()
         raise ValueError(f"the value {repeated} comes more than once; keep each value once")
     return AxisValues(values, unit)
-
-
-def _in_one_unit(items: dict[Any, object]) -> tuple[list[Any], str]:
-    """The numbers in the first unit that is named."""
-    quantities = {}
-    for key, item in items.items():
-        with at_key(key):
-            if (name := tidy(str(item)).lower()) in POLARIZATIONS:
-                item = f"{POLARIZATIONS[name]} deg"
-            quantities[key] = split_quantity(item)
-    unit = next((unit for _, unit in quantities.values() if unit), "")
-    numbers = []
-    for key, (number, given) in quantities.items():
-        with at_key(key):
-            if unit and not given and number != 0:
-                raise ValueError(f"{quoted(items[key])} has no unit; write {number:g} {unit}")
-            if key == "step" and given and not _same_dimension(given, unit):
-                raise ValueError(f"give the step in the unit of the start, {unit}")
-            numbers.append(convert(number, given or unit, unit))
-    return numbers, unit
-
-
-def _same_dimension(first: str, second: str) -> bool:
-    units = [find_unit(text, SPECTRAL) for text in (first, second)] if first != second else []
-    return len({unit and unit.dimension for unit in units}) <= 1
 
 
 def _range(axis: dict[str, Any]) -> AxisValues:
@@ -94,7 +127,7 @@ def _range(axis: dict[str, Any]) -> AxisValues:
     if scale not in ("linear", "log"):
         raise Mistake(("scale",), f"unknown scale; {unknown(scale, ('linear', 'log'))}")
     keys = ("start", "stop", "step") if scale == "linear" else ("start", "stop")
-    numbers, unit = _in_one_unit({key: axis[key] for key in keys if key in axis})
+    numbers, unit = in_one_unit({key: axis[key] for key in keys if key in axis})
     if any(isinstance(number, complex) for number in numbers):
         raise ValueError("a range must be real; list complex values one by one")
     if scale == "log":

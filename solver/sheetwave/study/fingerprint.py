@@ -12,10 +12,11 @@ from sheetwave.constants import CHARGE
 from sheetwave.mistakes import KeyPath, dotted
 from sheetwave.optics.problem import Problem
 from sheetwave.study.data_files import DataFiles
-from sheetwave.study.deferred import Call, Coordinate, whole
+from sheetwave.study.deferred import Call, Coordinate, axes_in, whole
+from sheetwave.study.expressions import evaluate
 from sheetwave.study.model import Axis, Fingerprint
 from sheetwave.study.schema.keys import StudySpec
-from sheetwave.study.schema.validators import InDimension, Section
+from sheetwave.study.schema.validators import Chosen, InDimension, Section
 from sheetwave.units import Unit
 
 _LENGTHS = ("period", "thickness", "wavelength", "center", "position", "plasma", "absorption_edge")
@@ -44,11 +45,26 @@ def fingerprint_of(
     numerics = spec.numerics.model_copy(update={"tolerance": template.numerics.tolerance})
     spec = spec.model_copy(update={"numerics": numerics, "outputs": sorted(set(spec.outputs))})
     units = {f"sweep.{axis.name}": f"in {axis.unit.replace('µ', 'u')}" for axis in axes}
-    settings, everything = (
-        {dotted(path): text for path, text in _leaves(spec, (), files, defaults)}
-        for defaults in (False, True)
+    units |= {
+        f"sweep.{a.name}.{name}": f"in {c.unit.replace('µ', 'u')}"
+        for a in axes
+        for name, c in a.columns.items()
+        if name in axes_in(template)
+    }
+    leaves = list(_leaves(spec, (), files, False))
+    settings = {dotted(path): text for path, text in leaves if not _choice_in(path)}
+    choices: dict[str, dict[str, str]] = {}
+    for path, text in leaves:
+        if choice := _choice_in(path):
+            choices.setdefault(choice, {})[dotted(path)] = text
+    everything = {dotted(path): text for path, text in _leaves(spec, (), files, True)}
+    return Fingerprint(
+        settings | units, {k: v for k, v in everything.items() if k not in settings}, choices
     )
-    return Fingerprint(settings | units, {k: v for k, v in everything.items() if k not in settings})
+
+
+def _choice_in(path: KeyPath) -> str:
+    return "".join(key for key in path if isinstance(key, str) and key.startswith("("))
 
 
 def _leaves(
@@ -64,6 +80,10 @@ def _leaves(
                 yield (*path, "file"), f"material data {files.digest(node)}"
             else:
                 yield from _leaves(value, path if key == "value" else (*path, key), files, defaults)
+    elif isinstance(node, Chosen):
+        yield path, f"${node.axis}"
+        for name, option in node.options.items():
+            yield from _leaves(option, (*path, f"({node.axis} = {name})"), files, defaults)
     elif isinstance(node, InDimension):
         yield path, _text(node.value, node.dimension, 1.0)
     elif isinstance(node, dict):
@@ -83,6 +103,8 @@ def _text(value: Any, unit: str, size: float) -> str:
     if isinstance(value, Coordinate):
         return f"${value.axis}"
     if isinstance(value, Call):
+        if value.function is evaluate:
+            return str(value.arguments[0].text)
         if value.function in (Unit.to_si, Unit.to_wavelength, whole):
             return _text(value.arguments[-1], unit, size)  # the axis' unit has a line of its own
         arguments = [_text(argument, "", 1.0) for argument in value.arguments]

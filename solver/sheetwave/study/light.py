@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from sheetwave.materials.nonlinear import generated_wavelength
 from sheetwave.materials.python import PythonBulk
 from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Pump
+from sheetwave.study.deferred import defer, number_of, over_wavenumber, part_along
 from sheetwave.study.schema.keys import SourceSpec, StudySpec
 from sheetwave.study.schema.quantities import MOST_SAMPLES, Sweep
-from sheetwave.values import FloatArray, arrays_in, at_point
+from sheetwave.study.schema.validators import Chosen, in_dimension
+from sheetwave.values import FloatArray, arrays_in, at_point, decided, find
 
 _MIXING = {"SHG": (1, 1), "THG": (1, 1, 1), "SFG": (1, 2), "DFG": (1, -2), "FWM": (1, 1, -2)}
 _FWM_OF_THREE = (1, 2, -3)
@@ -48,17 +51,20 @@ class Light:
         """No higher order propagates in any of the media."""
         wavelengths = np.concatenate(list(self.waves().values()))
         index = max(_largest_index(sweep.extremes(medium), wavelengths) for medium in media)
-        sines = [np.abs(np.sin(sweep.extremes(pump.theta))).max() for pump in self.pumps]
+        sines = [
+            1.0 if pump.wavevector else np.abs(np.sin(sweep.extremes(pump.theta))).max()
+            for pump in self.pumps
+        ]
         tilts = [sine / w.min() for sine, w in zip(sines, self.wavelengths, strict=True)]
         tilt = max(*tilts, sum(tilts[abs(number) - 1] for number in self.mixing))
         return max(1, math.floor(period * index * (1 / wavelengths.min() + tilt) + 1e-9))
 
 
 def _largest_index(media: Any, wavelengths: FloatArray) -> float:
-    if isinstance(media, PythonBulk):
+    if any(find(media, PythonBulk)):
         return _UNKNOWN_INDEX
     count = next((len(array) for array in arrays_in(media)), 1)
-    epsilons = [at_point(media, index).permittivity(wavelengths) for index in range(count)]
+    epsilons = [decided(at_point(media, index)).permittivity(wavelengths) for index in range(count)]
     return float(np.sqrt(epsilons).real.max())
 
 
@@ -86,11 +92,38 @@ def _pump(source: SourceSpec) -> Pump:
     pump = Pump(
         source.wavelength, source.theta, source.phi, 0.0, source.intensity or 1.0, source.side
     )
-    given = source.polarization
-    if not isinstance(given, dict):
+    if source.kx is not None or source.ky is not None:
+        for key in {"theta", "phi"} & source.model_fields_set:
+            raise Mistake(
+                ("source", key), "kx or ky is given too; keep either the angles or the wave vector"
+            )
+        pump = replace(
+            pump, wavevector=(_relative(source.kx, source), _relative(source.ky, source))
+        )
+    if not isinstance(given := source.polarization, dict | Chosen):
         return replace(pump, psi=given)
-    is_mirrored = given.get("handed") and source.side == "substrate"
-    return replace(pump, jones=(-given["s"] if is_mirrored else given["s"], given["p"]))
+
+    def part(axis: str, one: Any) -> Any:
+        if not isinstance(one, dict):
+            return defer(part_along, one, axis)
+        return (
+            -one[axis]
+            if axis == "s" and one.get("handed") and source.side == "substrate"
+            else one[axis]
+        )
+
+    s, p = (
+        given.built(partial(part, axis), number_of)
+        if isinstance(given, Chosen)
+        else part(axis, given)
+        for axis in "sp"
+    )
+    return replace(pump, jones=(s, p))
+
+
+def _relative(given: Any, source: SourceSpec) -> Any:
+    value, unit = in_dimension(0.0 if given is None else given, "")
+    return defer(over_wavenumber, value, source.wavelength) if unit else value
 
 
 def _mixing(spec: StudySpec) -> tuple[int, ...]:

@@ -28,7 +28,7 @@ from sheetwave.study.light import Light
 from sheetwave.study.oscillators import bulk_with_terms, has_terms, sheet_with_terms
 from sheetwave.study.schema.materials import GRAPHENE_KEYS, TMDC_KEYS, SheetSpec, TensorSpec
 from sheetwave.study.schema.quantities import MOST_SAMPLES, SHEET_SUSCEPTIBILITIES, Sweep
-from sheetwave.study.schema.validators import in_dimension
+from sheetwave.study.schema.validators import Chosen, in_dimension
 from sheetwave.values import FloatArray, arrays_in, at_point
 
 # Water and glasses have a measured k below this where they count as clear.
@@ -54,6 +54,8 @@ class MaterialBuilder:
 
     def half_space(self, spec: Any, lit: bool) -> Any:
         """`lit` says that a pump comes through it, so that it must be transparent."""
+        if isinstance(spec, Chosen):
+            return spec.built(lambda option: self.half_space(option, lit))
         for key in ("chi2", "chi3"):
             if getattr(spec, key) is not None:
                 message = (
@@ -67,6 +69,8 @@ class MaterialBuilder:
         return self._isotropic(spec, lit)
 
     def bulk(self, spec: Any) -> Any:
+        if isinstance(spec, Chosen):
+            return spec.built(self.bulk)
         material = self._crystal(spec) if _is_tensor(spec) else self._isotropic(spec)
         terms: tuple[Term, ...] = ()
         for order in (2, 3):
@@ -119,6 +123,8 @@ class MaterialBuilder:
             return self._transparent(material, getattr(spec, spec.form)) if lit else material
 
     def sheet(self, spec: Any) -> Any:
+        if isinstance(spec, Chosen):
+            return spec.built(self.sheet)
         material = sheet_with_terms(self._linear_sheet(spec), spec, _thickness(spec))
         order = len(self._light.mixing)
         # A TMDC's own χ⁽²⁾ and graphene's own σ⁽³⁾ give way to the user's.
@@ -158,7 +164,11 @@ class MaterialBuilder:
     def check_resonances(self, entries: list[Any]) -> None:
         """Call it after the last sheet. A fit's loss matters where light passes it many times."""
         layers = [entry for entry in entries if entry.layer]
-        if len(layers) >= _CAVITY_LAYERS or any(layer.shapes for layer in layers):
+        if (
+            any(entry.stack for entry in entries)
+            or len(layers) >= _CAVITY_LAYERS
+            or any(layer.shapes for layer in layers)
+        ):
             self._caveats += self._lossy_below_gap
 
     def _constant(self, spec: Any, lit: bool) -> Constant:

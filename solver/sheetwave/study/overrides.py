@@ -12,11 +12,12 @@ from sheetwave.yaml_reader import parse_yaml
 Overrides: TypeAlias = Sequence[str] | Mapping[str, object]
 
 _KEY = re.compile(r"\w+(\.\w+|\[\d{1,9}\])*")
-_TRUNCATION = ("orders", "basis", "harmonic_orders", "harmonic_basis")
+_TRUNCATION = ("orders", "basis", "harmonic_orders", "harmonic_basis", "level")
 # The keys that a new value takes the place of.
 _REPLACES = {
     "tolerance": _TRUNCATION,
-    "orders": ("tolerance",),
+    "orders": ("tolerance", "level", "method"),
+    "level": ("tolerance", "method", *_TRUNCATION[:-1]),
     "count": ("step",),
     "step": ("count",),
     "n": ("epsilon",),
@@ -59,11 +60,13 @@ def apply_overrides(definition: dict[str, Any], values: dict[str, object]) -> li
     for name in used - _axes_used(definition):
         if isinstance(definition.get("sweep"), dict):
             definition["sweep"].pop(name, None)
-    refine, sweep = definition.get("refine"), definition.get("sweep")
-    if values and isinstance(refine, dict) and str(refine.get("along")) in used:
-        axis = sweep.get(refine["along"]) if isinstance(sweep, dict) else None
-        if not isinstance(axis, dict | list):
-            del definition["refine"]
+    sweep = definition.get("sweep")
+    for key in ("refine", "interpolate"):
+        section = definition.get(key)
+        if values and isinstance(section, dict) and str(section.get("along")) in used:
+            axis = sweep.get(section["along"]) if isinstance(sweep, dict) else None
+            if not isinstance(axis, dict | list):
+                del definition[key]
     return paths
 
 

@@ -1,5 +1,6 @@
 """The lattice and the stack of a study."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,22 +12,33 @@ from sheetwave.geometry.lattice import TOUCH
 from sheetwave.geometry.overlap import check_shapes
 from sheetwave.geometry.shapes import Disk, Ellipse, Lattice, Polygon, Rectangle, Shape, Stripe
 from sheetwave.geometry.staircase import Profile, slice_shape
+from sheetwave.materials.nonlinear import NonlinearBulk
+from sheetwave.materials.tensors import Anisotropic, Uniaxial
 from sheetwave.mistakes import Mistake, at_key
 from sheetwave.optics.problem import Layer, Sheet
 from sheetwave.optics.slicing import staircase
-from sheetwave.study.deferred import axes_in, defer, joined
+from sheetwave.study.deferred import axes_in, defer, joined, repeated
 from sheetwave.study.materials import MaterialBuilder
 from sheetwave.study.schema.keys import EntrySpec, OutlineSpec, ShapeSpec, StudySpec
 from sheetwave.study.schema.quantities import Sweep
-from sheetwave.values import arrays_in, at_point
+from sheetwave.values import arrays_in, at_point, find
 
 # Of a swept geometry. The solver checks every one again, and fails the points that are wrong.
 _GEOMETRIES_CHECKED = 16
+# Of a stack without shapes, which sets only the width of its pictures.
+_ANY_PERIOD = 1e-6
 # Where the tolerance will choose them.
 _SLICES_CHECKED = 100
 
 
 def build_lattice(spec: StudySpec) -> Lattice:
+    if not spec.period:
+        entries = flattened([*spec.stack, *(spec.reference.stack if spec.reference else [])])
+        if spec.lattice_angle is not None or any(entry.shapes or entry.holes for entry in entries):
+            raise Mistake(
+                ("period",), "missing, but the stack has shapes; add it, as in period: 400 nm"
+            )
+        return Lattice((_ANY_PERIOD,))
     if spec.lattice_angle is None:
         return Lattice(tuple(spec.period))
     if len(spec.period) == 1:
@@ -34,26 +46,82 @@ def build_lattice(spec: StudySpec) -> Lattice:
     return Lattice(tuple(spec.period), spec.lattice_angle)
 
 
+def flattened(entries: list[EntrySpec]) -> Iterator[EntrySpec]:
+    """With those of the groups that repeat, once each."""
+    for entry in entries:
+        yield entry
+        yield from flattened(entry.stack)
+
+
 def outlines_in(entry: EntrySpec) -> tuple[Any, ...]:
     """All that decides the entry's pattern."""
     outlines = [
         part for shape in entry.shapes for part in (shape, shape.bottom) if part
     ] + entry.holes
-    return entry.slices, *(_tupled([getattr(o, o.form), o.center, o.rotation]) for o in outlines)
+    return (
+        entry.slices,
+        entry.repeat,
+        *(_tupled([getattr(o, o.form), o.center, o.rotation]) for o in outlines),
+    )
 
 
-def build_stack(spec: StudySpec, lattice: Lattice, materials: MaterialBuilder, sweep: Sweep) -> Any:
-    layers = sum(np.max(sweep.extremes(entry.slices or 1)) for entry in spec.stack)
+def build_stack(
+    entries: list[EntrySpec], lattice: Lattice, materials: MaterialBuilder, sweep: Sweep
+) -> Any:
+    layers = sum(np.max(sweep.extremes(entry.slices or 1)) for entry in flattened(entries))
     if layers > limits.LAYERS:
         message = f"{layers} layers and slices are more than the limit of {limits.LAYERS}"
         raise Mistake(("stack",), f"{message}; use fewer")
     groups = []
-    for index, entry in enumerate(spec.stack):
+    for index, entry in enumerate(entries):
         with at_key("stack", index):
-            build = _layer if entry.layer else _sheet
-            groups.append(build(entry, index, materials))
-            _check_geometry(entry, lattice, sweep)
+            groups.append(_entry(entry, index, lattice, materials, sweep))
     return defer(joined, *groups)
+
+
+def _entry(
+    entry: EntrySpec,
+    index: int,
+    lattice: Lattice,
+    materials: MaterialBuilder,
+    sweep: Sweep,
+    is_inner: bool = False,
+) -> Any:
+    if entry.form != "repeat":
+        built = (_layer if entry.layer else _sheet)(entry, index, materials)
+        _check_geometry(entry, lattice, sweep)
+        if not entry.coherent:
+            _check_incoherent(entry, built, is_inner)
+        return built
+    if not entry.stack:
+        raise Mistake(("stack",), "missing; list the layers that repeat")
+    groups = []
+    for number, member in enumerate(entry.stack):
+        with at_key("stack", number):
+            groups.append(_entry(member, index, lattice, materials, sweep, True))
+    group = defer(joined, *groups)
+    if not is_inner:
+        return defer(repeated, group, entry.repeat, index)
+    if axes_in(entry.repeat) or entry.repeat * len(sweep.extremes(group)) > limits.LAYERS:
+        message = (
+            "a repeat within a repeat is written out, so it must be a constant that gives at "
+            f"most the limit of {limits.LAYERS} layers"
+        )
+        raise Mistake(("repeat",), message)
+    return defer(joined, *[group] * entry.repeat)
+
+
+def _check_incoherent(entry: EntrySpec, built: Any, is_inner: bool) -> None:
+    if is_inner or entry.shapes or _has(built, NonlinearBulk | Uniaxial | Anisotropic):
+        message = (
+            "only a uniform, isotropic, linear layer outside any repeat can be incoherent; "
+            "remove the key"
+        )
+        raise Mistake(("coherent",), message)
+
+
+def _has(tree: Any, kind: Any) -> bool:
+    return any(True for _ in find(tree, kind))
 
 
 def _sheet(entry: EntrySpec, index: int, materials: MaterialBuilder) -> Any:
@@ -78,7 +146,14 @@ def _layer(entry: EntrySpec, index: int, materials: MaterialBuilder) -> Any:
             if shape.material is None:
                 raise ValueError("missing; add it, as in material: {n: 1.8}")
             fillings.append(materials.bulk(shape.material))
-    layer = Layer(background, entry.thickness, _tops(entry), tuple(fillings), index)
+    layer = Layer(
+        background,
+        entry.thickness,
+        _tops(entry),
+        tuple(fillings),
+        index,
+        is_coherent=entry.coherent,
+    )
     if any(shape.bottom for shape in entry.shapes):
         layer = replace(layer, bottoms=_bottoms(entry), profile=entry.profile)
         return (layer,) if entry.slices is None else defer(staircase, layer, entry.slices)

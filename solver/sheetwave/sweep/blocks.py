@@ -12,6 +12,7 @@ from sheetwave.store.chunks import Cells, Key
 from sheetwave.store.layout import solving_order
 from sheetwave.store.table import Chooser, Table
 from sheetwave.study import Axis
+from sheetwave.study.model import with_columns
 
 # Blocks grow longer with the cluster, so that the driver never gets more than this many a second.
 BLOCKS_A_SECOND = 25
@@ -24,12 +25,14 @@ _SHARED_WORK_SHARE = 0.1
 @dataclass(frozen=True)
 class Block:
     """Some points of the chunk `key`. `cells` are flat indices into `shape`, in the order of
-    solving, and each of `axes` broadcasts over the chunk."""
+    solving, and each of `axes` broadcasts over the chunk. If it `may_interpolate`, it holds
+    whole spectra of the grid, or what a run has left of them."""
 
     key: Key
     shape: tuple[int, ...]
     axes: dict[str, NDArray[Any]]
     cells: Cells
+    may_interpolate: bool = False
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -39,7 +42,9 @@ class Block:
 
     def split(self, pieces: int) -> list[Self]:
         size = math.ceil(len(self) / pieces)
-        return [self[start : start + size] for start in range(0, len(self), size)]
+        # A spectrum in pieces would be fitted once for each.
+        plain = replace(self, may_interpolate=False)
+        return [plain[start : start + size] for start in range(0, len(self), size)]
 
     def coordinates(self) -> dict[str, NDArray[Any]]:
         if not self.axes:
@@ -65,11 +70,19 @@ class Backlog:
         self._open: tuple[Block, Cells] | None = None
 
     @classmethod
-    def of(cls, table: Table, choose: Chooser, axes: Sequence[Axis]) -> Self:
+    def of(
+        cls, table: Table, choose: Chooser, axes: Sequence[Axis], may_interpolate: bool = False
+    ) -> Self:
         """The chosen points, those that share work next to each other."""
         counts = {key: int(choose(table, key).sum()) for key in table.chunk_keys()}
         order = solving_order(axes) if table.is_grid else [0]
         inner = [i for i in order if table.is_grid and axes[i].sharing == "inner"]
+        if (
+            fills := may_interpolate
+            and table.is_grid
+            and any(axis.is_interpolated for axis in axes)
+        ):
+            inner = order[-1:]
 
         def chunks() -> Iterator[tuple[Block, Cells]]:
             for key in (key for key, count in counts.items() if count):
@@ -77,7 +90,12 @@ class Backlog:
                 row = math.prod(chosen.shape[i] for i in inner)
                 ranks = np.flatnonzero(chosen.transpose(order)).astype(np.int32)
                 cells = table.cells(key).transpose(order).ravel()[ranks]
-                yield Block(key, table.chunks, table.axes_over(key), cells), ranks // row
+                yield (
+                    Block(
+                        key, table.chunks, with_columns(axes, table.axes_over(key)), cells, fills
+                    ),
+                    ranks // row,
+                )
 
         return cls(chunks(), sum(counts.values()), math.prod(table.chunks[i] for i in inner))
 
@@ -86,7 +104,7 @@ class Backlog:
         block, rows = self._open or next(self._chunks)
         # A scrap at the chunk's end would cost a task of its own.
         end = size if 4 * len(block) > 5 * size else len(block)
-        if 2 * size >= self.row:
+        if 2 * size >= self.row or block.may_interpolate:
             end = int(np.searchsorted(rows, rows[end - 1], side="right"))
         self._open = (block[end:], rows[end:]) if end < len(block) else None
         self.points -= end

@@ -157,7 +157,7 @@ class _Run:
         return rerun_choice(self._study, self._request.where, done_by)
 
     def _solve(self, table: Table, choose: Chooser, label: str) -> None:
-        backlog = Backlog.of(table, choose, self._study.axes)
+        backlog = Backlog.of(table, choose, self._study.axes, not self._request.rerun)
         if not backlog.points:
             return
         if not self._record:
@@ -240,8 +240,11 @@ class _Run:
         time_limit = min(self._request.time_limit, self._workers.longest_point)
         orders = self._store.study.first_point().reported_orders
         # It travels with every block, and a block has its own coordinates.
-        axes = tuple(replace(axis, values=axis.values[:1]) for axis in self._study.axes)
-        study = replace(self._study, axes=axes)
+        axes = tuple(
+            axis if axis.is_interpolated else replace(axis, values=axis.values[:1], columns={})
+            for axis in self._study.axes
+        )
+        study = replace(self._study, axes=axes, _files={}, _definition={})
         assignment = Assignment(name, study, orders, time_limit, self._workers.share.threads)
         dispatcher = Dispatcher(running, self._workers, assignment, self._check)
         self._cleanup.enter_context(self._recording(dispatcher, time_limit))

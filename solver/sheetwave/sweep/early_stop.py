@@ -12,6 +12,7 @@ from sheetwave.errors import SweepStopped
 from sheetwave.store.block_result import BlockResult
 from sheetwave.store.reasons import kind_of
 from sheetwave.study import Study
+from sheetwave.study.model import with_columns
 from sheetwave.sweep.blocks import Block
 
 FIRST_POINTS = 16
@@ -68,4 +69,6 @@ class EarlyStop:
             even = np.linspace(0, len(axis.values) - 1, SAMPLE_POINTS).round().astype(int)
             axes[axis.name] = axis.values[random.permutation(even)]
         cells = np.arange(SAMPLE_POINTS, dtype=np.int32)
-        return Block((), (SAMPLE_POINTS,), axes, cells).split(SAMPLE_POINTS)
+        return Block((), (SAMPLE_POINTS,), with_columns(self._study.axes, axes), cells).split(
+            SAMPLE_POINTS
+        )

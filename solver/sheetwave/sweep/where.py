@@ -3,16 +3,19 @@
 import operator
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave.errors import InputError
+from sheetwave.optics.outputs import VARIABLES
 from sheetwave.store.chunks import Key
 from sheetwave.store.status import Status
 from sheetwave.store.table import DAMAGED, HALF_WRITTEN, REASON, RUN, Chooser, Mask, Table
 from sheetwave.study import Axis, Study
+from sheetwave.study.model import with_columns
 from sheetwave.units import value_in
 
 Test = Callable[[NDArray[Any]], Any]
@@ -20,6 +23,7 @@ Test = Callable[[NDArray[Any]], Any]
 _CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|==|=|<|>)\s*(\S.*?)\s*")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ROUNDING = 1e-12
+_FLAGS = ("interpolated", "method")
 
 
 def unsolved(table: Table, key: Key) -> Mask:
@@ -40,7 +44,9 @@ def rerun_choice(study: Study, conditions: Sequence[str], done_by: Sequence[int]
 
     def choose(table: Table, key: Key) -> Mask:
         status = table.read("status", key)
-        columns = table.axes_over(key) | {"status": status}
+        columns = with_columns(study.axes, table.axes_over(key)) | {"status": status}
+        for name in {name for name, _ in tests} & set(_FLAGS):
+            columns[name] = table.read(name, key) if name in table.variables else 0 * status
         chosen = np.ones(status.shape, bool)
         for name, test in tests:
             chosen &= test(columns[name])
@@ -53,12 +59,19 @@ def rerun_choice(study: Study, conditions: Sequence[str], done_by: Sequence[int]
 
 def _parse(condition: str, study: Study) -> tuple[str, Test]:
     axes = {axis.name: axis for axis in study.axes}
+    for axis in study.axes:
+        axes |= {
+            name: replace(axis, name=name, values=c.values, unit=c.unit)
+            for name, c in axis.columns.items()
+        }
     try:
         if not (match := _CONDITION.fullmatch(condition)):
             raise InputError("write it like theta=9, height=100,150, wavelength=600:640 or theta>5")
         name, sign, text = match.groups()
         if name == "status":
             return name, _status_test(text)
+        if name in _FLAGS and name not in axes:
+            return name, _flag_test(name, text)
         if name not in axes:
             raise InputError(f"there is no axis {name}; choose from {', '.join([*axes, 'status'])}")
         test = _axis_test(axes[name], sign, text)
@@ -72,11 +85,30 @@ def _parse(condition: str, study: Study) -> tuple[str, Test]:
 def _status_test(text: str) -> Test:
     names = [word.strip().upper() for word in text.split(",")]
     if not set(names) <= set(Status.__members__):
-        raise InputError("a status is pending, ok, failed or unconverged")
+        raise InputError("a status is pending, ok, failed, unconverged or outside")
     return lambda status: np.isin(status, [Status[name] for name in names])
 
 
+def _flag_test(name: str, text: str) -> Test:
+    flags = VARIABLES[name].flags
+    codes = {word: code for code, word in enumerate(flags)} | {
+        str(code): code for code in range(len(flags))
+    }
+    codes |= {"false": 0, "no": 0, "true": 1, "yes": 1} if name == "interpolated" else {}
+    words = [word.strip().lower() for word in text.split(",")]
+    if not set(words) <= set(codes):
+        raise InputError(f"{name} is one of {', '.join(codes)}")
+    return lambda values: np.isin(values, [codes[word] for word in words])
+
+
 def _axis_test(axis: Axis, sign: str, text: str) -> Test:
+    if axis.values.dtype.kind == "U":
+        from sheetwave.analysis.selection import names_in  # it imports xarray
+
+        if sign in _COMPARISONS:
+            raise InputError(f"{axis.name} holds names; choose some with =")
+        names = names_in(text, axis.values)
+        return lambda values: np.isin(values, names)
     if sign in _COMPARISONS:
         bound = value_in(text, axis.unit)
         return lambda values: _COMPARISONS[sign](_snap(values.real, bound), bound)

@@ -39,13 +39,13 @@ def is_number(cell: str) -> bool:
     return len(cell) < _LONGEST_CELL and _NUMERIC.fullmatch(cell) is not None
 
 
-def read_rows(text: str) -> tuple[list[Row], str]:
+def read_rows(text: str, least_numbers: int = 2) -> tuple[list[Row], str]:
     """The rows that hold anything, and their separator."""
     lines = [
         (n, line) for n, line in enumerate(text.translate(_SIGNS).split("\n"), 1) if line.strip()
     ]
     sample = [line for _, line in lines[:: 1 + len(lines) // _LINES_SAMPLED]]
-    separator = max(SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+    separator = max(SEPARATORS, key=lambda candidate: _fit(sample, candidate, least_numbers))
     rows = []
     for number, line in lines:
         comment = _COMMENT.match(line)
@@ -77,13 +77,15 @@ def usual_width(rows: Iterable[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _fit(lines: list[str], separator: str) -> float:
+def _fit(lines: list[str], separator: str, least_numbers: int) -> float:
     """How many of the lines the separator turns into numbers."""
     total = 0.0
     for line in lines:
         cells = [cell for cell in split_cells(line, separator) if cell]
         numbers = sum(map(is_number, cells))
-        total += numbers / len(cells) if numbers >= 2 else 0
+        total += numbers / len(cells) if numbers >= least_numbers else 0
+        if least_numbers < 2 and not numbers and separator != BLANKS and len(cells) > 1:
+            total += 0.5  # a header or a row of names, which tells "1,5" from two numbers
     return total
 
 

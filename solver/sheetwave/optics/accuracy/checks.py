@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheetwave._core import FAILURE_MESSAGES
-from sheetwave.optics.outputs import FAILURE, VARIABLES, Kind, Values, total_powers
+from sheetwave.optics.outputs import FAILURE, OUTSIDE, VARIABLES, Kind, Values, total_powers
 from sheetwave.optics.problem import Problem
 
 DEPLETED_PUMP = (
@@ -27,6 +27,7 @@ class Checked:
     reasons: dict[str, NDArray[np.intp]]
     is_failed: NDArray[np.bool_]
     is_unconverged: NDArray[np.bool_]
+    is_outside: NDArray[np.bool_]
     caveats: tuple[str, ...]
 
 
@@ -34,21 +35,22 @@ def check(problem: Problem, values: Values) -> Checked:
     """Fails each point that has a value which is not finite, or a negative power."""
     is_failed = np.zeros(len(values["R"]), dtype=bool)
     values, reasons = dict(values), {}
+    is_outside = values.pop(OUTSIDE)
     for reason, is_faulty in _faults(values.pop(FAILURE), values):
-        positions = np.flatnonzero(is_faulty & ~is_failed)
+        positions = np.flatnonzero(is_faulty & ~is_failed & ~is_outside)
         if len(positions):
             is_failed[positions] = True
             reasons[reason] = positions
     is_unconverged = np.zeros_like(is_failed)
     if problem.numerics.tolerance is not None:
-        is_unconverged = ~(values["error"] <= problem.numerics.tolerance) & ~is_failed
+        is_unconverged = ~(values["error"] <= problem.numerics.tolerance) & ~is_failed & ~is_outside
     if reasons:
         values = {name: np.array(array) for name, array in values.items()}
         for array in values.values():
             array[is_failed] = 0 if array.dtype.kind == "u" else np.nan
     conversion = sum(values[name] for name in total_powers(values, generated=True))
     caveats = (DEPLETED_PUMP,) if np.any(conversion > _CONVERSION_LIMIT) else ()
-    return Checked(values, reasons, is_failed, is_unconverged, caveats)
+    return Checked(values, reasons, is_failed, is_unconverged, is_outside, caveats)
 
 
 def _faults(failures: NDArray[np.uint8], values: Values) -> Iterator[tuple[str, NDArray[np.bool_]]]:

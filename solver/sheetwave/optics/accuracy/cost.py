@@ -12,7 +12,6 @@ from sheetwave.optics.stand_ins import with_stand_ins
 from sheetwave.optics.structure import Structure, by_structure
 from sheetwave.optics.truncation import Truncation, asked_for, truncations_of
 from sheetwave.optics.waves import waves_of
-from sheetwave.values import substitute
 
 # Without a limit from the user, error control tries no truncation that needs more bytes than this.
 MEMORY_LIMIT = {"plane-waves": 0.8 * 2**30, "fitted": 1.7 * 2**30}
@@ -71,7 +70,7 @@ def _fitted_entries(
 ) -> tuple[list[tuple[float, float]], float]:
     from sheetwave.optics.fitted.mesh import mesh_of, space_of  # slow to import
     from sheetwave.optics.fitted.plan import azimuth_of
-    from sheetwave.optics.fitted.resolution import resolutions_of
+    from sheetwave.optics.fitted.resolution import finest_of, resolutions_of
     from sheetwave.optics.fitted.sectors import excited_by, sectors_of
 
     if problem.numerics.level is None:
@@ -83,11 +82,9 @@ def _fitted_entries(
     symmetry, patterned = mesh.cells.symmetry, sum(bool(layer.shapes) for layer in structure.layers)
     sizes, work, excited = [], 0.0, 1
     for wave, resolution in zip(waves, resolutions_of(problem, structure, waves), strict=True):
-        finest = substitute(resolution, np.ndarray, lambda values: int(values.max()))
-        damped = replace(finest, damping=int(np.min(resolution.damping)))
         bloch = wave.bloch[np.count_nonzero(wave.bloch, axis=1).argmax()]
         sectors = sectors_of(symmetry, wave, bloch, structure.lattice.dimensions == 1)
-        size = space_of(mesh, damped).unknowns * len(symmetry.turns) / len(sectors)
+        size = space_of(mesh, finest_of(resolution)).unknowns * len(symmetry.turns) / len(sectors)
         if wave.incident is not None:
             excited = len(excited_by(wave.incident, symmetry, sectors))
         grams = mesh.region_count * (4.25 if wave.is_anisotropic_in_plane else 1.25)

@@ -15,7 +15,7 @@ import numpy as np
 from sheetwave import limits
 from sheetwave.geometry.shapes import Disk, Stripe
 from sheetwave.optics.accuracy.no_answer import has_critical_corner
-from sheetwave.optics.problem import Layer, Problem
+from sheetwave.optics.problem import Layer, Problem, has_incoherent_layer
 from sheetwave.optics.slicing import has_slopes, sliced
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import layer_thicknesses, least_orders_of, order_spacing, sides_of
@@ -24,8 +24,8 @@ from sheetwave.values import ComplexArray, FloatArray, IntArray, Integers
 
 
 class Setting(NamedTuple):
-    """What a key of `Numerics` truncates: "orders", "basis", "level" or "slices", and of which
-    waves."""
+    """What a key of `Numerics` truncates: "orders", "basis", "level", "slices" or "phases", and of
+    which waves."""
 
     kind: str
     is_generated: bool
@@ -38,6 +38,7 @@ TRUNCATIONS = {
     "harmonic_basis": Setting("basis", True),
     "level": Setting("level", False),
     "slices": Setting("slices", False),
+    "phases": Setting("phases", False),
 }
 
 # By the lattice's dimensions. A rung costs two to six times the one below it.
@@ -51,6 +52,10 @@ RUNGS = {
         ("slices", dimensions): (4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
         for dimensions in (1, 2)
     },
+}
+# Primes, whose lattices have no short relation between two phases.
+RUNGS |= {
+    ("phases", dimensions): (13, 29, 61, 131, 269, 563, 1151, 2309, 4651) for dimensions in (1, 2)
 }
 _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2): 22}
 # Of level 2, and the factor for each level more.
@@ -68,6 +73,7 @@ _WEIGHTS = {
     "pillars": (1.5, 0.75, 0.2),
     "metal": (1.5, 0.75, 0.4),
     "slices": (1.5, 0.75, 0.0),
+    "phases": (1.0, 0.5, 0.0),
     "extrapolated": (1.0, 0.5, 0.0),
     # A level divides the error by about ten in 1D, and by three in 2D.
     "level in 1D": (0.5, 0.04, 0.0),
@@ -103,6 +109,7 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
         "basis": bool(structure.edge_sheets),
         "level": structure.is_fitted,
         "slices": has_slopes(problem),
+        "phases": has_incoherent_layer(problem),
     }
     sloped, problem = problem, sliced(problem)
     waves, ladders = waves_of(problem, structure), []
@@ -111,7 +118,17 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
             continue
         if getattr(problem.numerics, name) is not None or not uses[kind]:
             continue
-        if kind in ("level", "slices"):
+        if kind == "phases":
+            lowest, weights = (
+                np.zeros(problem.points, dtype=np.int64),
+                np.tile(_WEIGHTS["phases"], (problem.points, 1)),
+            )
+            ladders.append(
+                Ladder(
+                    name, np.array(RUNGS[name, 1]), lowest + 2, lowest, lowest + 2, weights.T, False
+                )
+            )
+        elif kind in ("level", "slices"):
             ladders.append(_shared_ladder(name, problem, structure, waves))
         else:
             truncated_waves = waves[-1:] if is_generated else waves[: len(problem.pumps)]
@@ -161,7 +178,10 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
     )
     if name == "slices":
         # A step must be a small part of a wavelength, and results stand still until it is.
-        depth = sum(layer_thicknesses(problem, structure), np.zeros(problem.points))
+        pairs = zip(layer_thicknesses(problem, structure), structure.layers, strict=True)
+        depth = sum(
+            (thickness for thickness, layer in pairs if layer.shapes), np.zeros(problem.points)
+        )
         densest = [
             np.sqrt(np.fmax(w.permittivity.real.max(axis=1), 1)) * w.wavenumber for w in waves
         ]

@@ -15,7 +15,7 @@ from sheetwave.optics.stand_ins import without_python
 from sheetwave.optics.structure import Structure, structure_of
 from sheetwave.optics.truncation import is_too_thin, raised_orders, resolving_orders
 from sheetwave.optics.waves import sources_of, waves_of
-from sheetwave.values import take
+from sheetwave.values import decided, take
 
 # Below this ratio of a layer's permittivities, plane waves converge before the fitted basis is
 # built.
@@ -34,7 +34,7 @@ def with_likely_method(problem: Problem) -> Problem:
     """With the basis that the first point would start in. No python material is run."""
     if problem.numerics.method != "auto" or asks_for_plane_waves(problem.numerics):
         return problem
-    first = without_python(take(problem, slice(1)))
+    first = without_python(decided(take(problem, slice(1))))
     try:
         return with_method(problem, "fitted" if prefers_fitted(first)[0] else "edge")
     except (ValueError, ArithmeticError):  # a material fails its points with its own message

@@ -70,7 +70,9 @@ def chosen(problem: Problem) -> Problem:
         is_fitted = METHODS[values["method"][0]] == "fitted"
         problem = with_method(problem, "fitted" if is_fitted else "edge")
         truncations = {
-            k: v for k, v in truncations.items() if k == "slices" or (k == "level") == is_fitted
+            k: v
+            for k, v in truncations.items()
+            if k in ("slices", "phases") or (k == "level") == is_fitted
         }
     return truncated(problem, {name: int(rungs[0]) for name, rungs in truncations.items()})
 

@@ -51,7 +51,7 @@ def series_of(problem: Problem, further: int) -> Iterator[Series]:
     problem = replace(problem, outputs=frozenset())
     numerics, structure = problem.numerics, structure_of(problem)
     floor = harmonic_floor(sliced(problem), structure)
-    used = {name: getattr(numerics, name) for name in ("level", "slices")}
+    used = {name: getattr(numerics, name) for name in ("level", "slices", "phases")}
     if not structure.is_fitted:
         used |= {"orders": numerics.orders or 0, "basis": numerics.basis or default_basis(problem)}
         for name, setting in TRUNCATIONS.items():

@@ -14,8 +14,8 @@ from sheetwave.optics.orders import wavevectors
 from sheetwave.optics.outputs import GENERATED, prefix_of
 from sheetwave.optics.plan import Expansion, Patch, Probe, WavePlan, WaveResults
 from sheetwave.optics.planning.batches import Batch, batches_of
-from sheetwave.optics.problem import Layer, Problem
-from sheetwave.optics.slicing import sliced
+from sheetwave.optics.problem import Layer, Problem, has_incoherent_layer
+from sheetwave.optics.slicing import sliced, unrolled
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray, IntArray, at_point
@@ -80,7 +80,11 @@ def solve_point(problem: Problem, depths: FloatArray) -> tuple[Batch, list[Solve
     fitted basis at all."""
     if problem.points != 1:
         raise ValueError(f"near fields are those of one point, not of {problem.points}")
-    problem = sliced(chosen(at_point(problem, 0)))
+    if has_incoherent_layer(problem):
+        raise InputError(
+            "a stack with coherent: false has no single field; remove that key for near fields"
+        )
+    problem = sliced(unrolled(chosen(at_point(problem, 0))))
     (batch,) = batches_of(problem)
     layers = (cast(Layer, problem.stack[layer.place]) for layer in batch.structure.layers)
     interfaces = np.cumsum([0.0, *(layer.thickness for layer in layers)])

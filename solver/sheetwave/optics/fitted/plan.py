@@ -21,7 +21,6 @@ from sheetwave.optics.orders import order_box, wavevectors
 from sheetwave.optics.plan import (
     Expansion,
     FittedSector,
-    LayerPlan,
     NodeValues,
     SheetPlan,
     SourcePlan,
@@ -258,8 +257,7 @@ def _expansion(
     structure: Structure, mesh: StackMesh, orders: IntArray, sectors: tuple[FittedSector, ...]
 ) -> Expansion:
     layers = tuple(
-        LayerPlan(1 + layer.regions, None, media.tolist())
-        for layer, media in zip(structure.layers, mesh.media, strict=True)
+        structure.layer_plan(index, None, media.tolist()) for index, media in enumerate(mesh.media)
     )
     sheets = tuple(
         SheetPlan(

@@ -2,7 +2,7 @@
 point's own lengths and materials add to it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,7 +13,7 @@ from sheetwave.optics.singularities import corner_exponents
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import coarse, layer_thicknesses, sides_of
 from sheetwave.optics.waves import Wave
-from sheetwave.values import ComplexArray, FloatArray, Integers
+from sheetwave.values import ComplexArray, FloatArray, Integers, substitute
 
 # Degrees for each wavelength along an element. A Legendre series converges beyond π.
 _DEGREES_A_WAVE = {1: 3.3, 2: 2.6}
@@ -82,6 +82,8 @@ def lattice_grading(resolution: Resolution) -> LatticeGrading:
 
 def resolutions_of(problem: Problem, structure: Structure, waves: list[Wave]) -> list[Resolution]:
     """For each wave, with one entry a point."""
+    if problem.numerics.held:
+        return list(problem.numerics.held)
     dimensions, period = structure.lattice.dimensions, float(structure.lattice.periods[0])
     level = np.full(problem.points, problem.numerics.level)
     depth = _whole(np.minimum(_depth(problem, structure, waves, level), _MOST_DEPTH[dimensions]))
@@ -105,6 +107,12 @@ def resolutions_of(problem: Problem, structure: Structure, waves: list[Wave]) ->
             )
         )
     return resolutions
+
+
+def finest_of(resolution: Resolution) -> Resolution:
+    """One resolution that serves all the points."""
+    finest = substitute(resolution, np.ndarray, lambda values: int(values.max()))
+    return replace(finest, damping=int(np.min(resolution.damping)))
 
 
 def _depth(

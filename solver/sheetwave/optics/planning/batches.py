@@ -107,6 +107,21 @@ def _batches_of_structure(
             case_starts,
             np.minimum.reduceat(thickness, case_starts[:-1])[:, :-1].copy(),
             thickness[:, swept].copy(),
+            np.full(
+                (len(group), 2),
+                np.transpose(
+                    np.broadcast_arrays(
+                        *take(
+                            (
+                                heads.numerics.phase,
+                                1 if heads.numerics.phases is None else heads.numerics.phases,
+                            ),
+                            group,
+                        )
+                    )
+                ),
+                dtype=np.int64,
+            ),
             swept,
             (),
             np.zeros(len(chosen), dtype=np.int64),
@@ -142,6 +157,8 @@ def _case_keys(
     keep what depends on them alone, and polarisations last, so that they share a stack."""
     shared = replace(
         problem,
+        reference=None,
+        numerics=replace(problem.numerics, phase=0),
         pumps=tuple(replace(pump, intensity=0.0, psi=0.0, jones=None) for pump in problem.pumps),
         stack=tuple(
             replace(p, thickness=0.0) if isinstance(p, Layer) else p for p in problem.stack
@@ -152,7 +169,8 @@ def _case_keys(
         keys += thickness_keys(problem, structure)
     if structure.is_fitted:
         keys += [coarse(thickness) for thickness in layer_thicknesses(problem, structure)]
-    return keys + list(arrays_in(tuple((pump.psi, pump.jones) for pump in problem.pumps)))
+    polarizations = tuple((pump.psi, pump.jones) for pump in problem.pumps)
+    return keys + list(arrays_in((problem.numerics.phase, polarizations)))
 
 
 def _truncations(
@@ -173,10 +191,12 @@ def _truncations(
 
 def _swept_layer(structure: Structure, thicknesses: list[float | FloatArray]) -> int:
     """The layer whose thickness is swept most finely, or else the first patterned one."""
-    swept = {i: value for i, value in enumerate(thicknesses) if isinstance(value, np.ndarray)}
+    starts = [(layer.first_place, layer.place) for layer in structure.layers if layer.copies]
+    is_free = [not any(a <= layer.place <= b for a, b in starts) for layer in structure.layers]
+    swept = {i: v for i, v in enumerate(thicknesses) if isinstance(v, np.ndarray) and is_free[i]}
     if len(swept) > 1:
         return max(swept, key=lambda layer: len(np.unique(swept[layer])))
-    patterned = [i for i, layer in enumerate(structure.layers) if layer.shapes]
+    patterned = [i for i, layer in enumerate(structure.layers) if layer.shapes and is_free[i]]
     return [*swept, *patterned, len(thicknesses)][0]
 
 

@@ -11,7 +11,7 @@ from sheetwave.geometry.normals import normal_coefficients
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
 from sheetwave.optics.edge.plan import edge_plan
 from sheetwave.optics.orders import kept_orders
-from sheetwave.optics.plan import Expansion, LayerPlan, Pattern, SheetPlan
+from sheetwave.optics.plan import Expansion, Pattern, SheetPlan
 from sheetwave.optics.structure import SheetShapes, Structure
 from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray
@@ -49,11 +49,11 @@ def expansion_of(
     """`mixed_bases` holds the basis of each field of the process, and last the generated wave's."""
     lattice, spread = structure.lattice, 2 * truncation.orders
     layers = tuple(
-        LayerPlan(
-            1 + layer.regions,
+        structure.layer_plan(
+            index,
             _pattern(layer.shapes, layer.kinds, lattice, spread) if layer.shapes else None,
         )
-        for layer in structure.layers
+        for index, layer in enumerate(structure.layers)
     )
     sheets = tuple(
         SheetPlan(

@@ -10,7 +10,15 @@ from sheetwave.optics.problem import Method, Output
 from sheetwave.study.schema import quantities as kinds
 from sheetwave.study.schema.materials import BulkSpec, SheetName
 from sheetwave.study.schema.polarization import Polarization
-from sheetwave.study.schema.validators import Choice, Quantity, Section, Text, one_or_more
+from sheetwave.study.schema.validators import (
+    Choice,
+    Either,
+    Quantity,
+    Section,
+    Text,
+    choosable,
+    one_or_more,
+)
 
 Position = Annotated[Any, Quantity(kinds.POSITION)]
 Size = Annotated[Any, Quantity(kinds.SIZE)]
@@ -21,6 +29,11 @@ Basis = Annotated[Any, Quantity(kinds.BASIS)]
 Sizes = Annotated[list[Size], Field(min_length=2, max_length=2)]
 Vertex = Annotated[list[Position], Field(min_length=2, max_length=2)]
 OutputName = Annotated[str, Choice(get_args(Output))]
+
+Bulk: Any = choosable(BulkSpec)
+SheetMaterial: Any = choosable(SheetName)
+Light: Any = choosable(Annotated[Any, Polarization()])
+Wavevector = Annotated[Any, Either(kinds.RELATIVE_WAVEVECTOR, kinds.WAVEVECTOR)]
 
 PROCESSES = Choice(["SHG", "THG", "SFG", "DFG", "FWM"])
 
@@ -51,8 +64,30 @@ _RANGE = {
     "additionalProperties": False,
 }
 _LIST = {"type": "object", "properties": {"values": _VALUES}, "additionalProperties": False}
+_CHOICES = {
+    "type": "object",
+    "properties": {"choices": {"type": "object"}},
+    "required": ["choices"],
+}
+_TABLE = {
+    "type": "object",
+    "properties": {"table": _VALUE, "worksheet": _VALUE},
+    "required": ["table"],
+}
+_SAMPLES = {
+    "type": "object",
+    "properties": {
+        "samples": _VALUE,
+        "seed": _VALUE,
+        "draw": {"type": "object"},
+        "method": {"enum": ["random", "sobol"]},
+    },
+    "required": ["samples", "seed", "draw"],
+}
 # `axes.read_axes` reads them first, since the other keys refer to them.
-AxisSpec = Annotated[Any, WithJsonSchema({"anyOf": [_RANGE, _VALUES, _LIST, _VALUE]})]
+AxisSpec = Annotated[
+    Any, WithJsonSchema({"anyOf": [_RANGE, _VALUES, _LIST, _VALUE, _CHOICES, _TABLE, _SAMPLES]})
+]
 
 
 class OutlineSpec(Section):
@@ -84,21 +119,25 @@ class OutlineSpec(Section):
 class ShapeSpec(OutlineSpec):
     """A shape of a layer, or a place where a sheet is."""
 
-    material: BulkSpec | None = Field(None, description="What fills the shape, in a layer.")
+    material: Bulk | None = Field(None, description="What fills the shape, in a layer.")
     bottom: OutlineSpec | None = Field(
         None, description="The shape at the layer's bottom, for walls that are not upright."
     )
 
 
 class EntrySpec(Section):
-    """A layer, or a sheet on the interface at this place."""
+    """A layer, a sheet on the interface at this place, or a group of them that repeats."""
 
     example = "{layer: {n: 2}, thickness: 100 nm} or {sheet: WS2}"
-    forms: ClassVar = {"layer": ("thickness", "slices", "profile"), "sheet": ("holes",)}
+    forms: ClassVar = {
+        "layer": ("thickness", "shapes", "slices", "profile", "coherent"),
+        "sheet": ("shapes", "holes"),
+        "repeat": ("stack",),
+    }
     synonyms: ClassVar = {"height": "thickness", "material": "layer"}
 
-    layer: BulkSpec | None = Field(None, description="The material round the layer's shapes.")
-    sheet: SheetName | None = Field(None, description="The sheet's material.")
+    layer: Bulk | None = Field(None, description="The material round the layer's shapes.")
+    sheet: SheetMaterial | None = Field(None, description="The sheet's material.")
     thickness: Size = Field(None, description="Of the layer.")
     shapes: Annotated[list[ShapeSpec], one_or_more(ShapeSpec)] = Field(
         [], max_length=limits.SHAPES, description="Later shapes cover earlier ones."
@@ -112,6 +151,13 @@ class EntrySpec(Section):
     )
     profile: Annotated[Any, Choice(get_args(Profile))] = Field(
         "straight", description="How the walls run from the top to the bottom."
+    )
+    coherent: bool = Field(True, description="If false, a thick layer adds powers, not amplitudes.")
+    repeat: Annotated[Any, Quantity(kinds.REPEATS)] = Field(
+        None, description="How often `stack` stands here."
+    )
+    stack: list["EntrySpec"] = Field(
+        [], max_length=limits.LAYERS, description="The group that repeats."
     )
 
 
@@ -134,7 +180,11 @@ class SourceSpec(Section):
         0.0, description="From the normal, in the medium that the light comes through."
     )
     phi: Angle = Field(0.0, description="Turns the plane of incidence from x towards y.")
-    polarization: Annotated[Any, Polarization()] = Field(
+    kx: Wavevector = Field(
+        None, description="In place of the angles: in 1/um, or as a share of k₀."
+    )
+    ky: Wavevector = Field(None, description="Likewise.")
+    polarization: Light = Field(
         description="TE or s, TM or p, the angle ψ from TE, sigma+, sigma-, LCP, RCP or {s, p}.",
         examples=["TM"],
     )
@@ -191,6 +241,53 @@ class RefineSpec(Section):
     tolerance: float | None = Field(None, gt=0, lt=1, description="How closely to follow a line.")
 
 
+class InterpolateSpec(Section):
+    """Solves a few points of each spectrum, and fills the rest from a fit of its amplitudes."""
+
+    example = "{along: wavelength}"
+    synonyms: ClassVar = {"axis": "along"}
+
+    along: str = Field(description="The axis to fill.", examples=["wavelength"])
+    tolerance: float | None = Field(
+        None, gt=0, lt=1, description="Of the fit; the study's, or 1e-3."
+    )
+
+
+class ReferenceSpec(Section):
+    """What `enhancement` compares with."""
+
+    example = "{stack: [{layer: {n: 1.46}, thickness: 285 nm}], substrate: {n: 3.9}}"
+
+    stack: list[EntrySpec] = Field(
+        [], max_length=limits.LAYERS, description="Under the study's sheets, unless it has its own."
+    )
+    substrate: Bulk | None = Field(None, description="The study's if not given.")
+
+
+class PanelSpec(Section):
+    """One panel of a study's picture."""
+
+    example = "{var: A:log, sel: [wavelength=590:650]}"
+    synonyms: ClassVar = {"variable": "var", "variables": "var", "select": "sel"}
+
+    var: Text = Field(description="As --var.", examples=["R"])
+    sel: Annotated[list[Text], one_or_more(Text)] = Field([], description="As --sel.")
+    limits: list[float] | None = Field(
+        None, min_length=2, max_length=2, description="Of the colours."
+    )
+    branches: Text | None = Field(None, description="Draws the resonances of this variable.")
+
+
+class PlotSpec(Section):
+    """What `sheetwave plot` draws unless it is told otherwise."""
+
+    example = "{panels: [{var: R}, {var: harmonic}]}"
+
+    x: str | None = Field(None, description="As --x.")
+    y: str | None = Field(None, description="As --y.")
+    panels: list[PanelSpec] = Field(min_length=1, max_length=6, examples=["[{var: R}]"])
+
+
 class StudySpec(Section):
     """A periodic structure, the light that falls on it, and the quantities to sweep."""
 
@@ -203,19 +300,29 @@ class StudySpec(Section):
         "orders": "numerics: {orders: ...}",
         "tolerance": "numerics: {tolerance: ...}",
     }
-    outside_fingerprint: ClassVar = ("name", "description", "sweep", "refine")
+    outside_fingerprint: ClassVar = (
+        "name",
+        "description",
+        "sweep",
+        "refine",
+        "interpolate",
+        "plot",
+    )
 
     name: Text | None = Field(None, max_length=200, description="The file's name if not given.")
     description: Text = Field("", description="Free text.")
     period: Annotated[list[Period], one_or_more(Period)] = Field(
-        min_length=1, max_length=2, description="One period, or two.", examples=["400 nm"]
+        [],
+        max_length=2,
+        description="One period, or two. A stack with no shapes needs none.",
+        examples=["400 nm"],
     )
     lattice_angle: Annotated[Any, Quantity(kinds.LATTICE_ANGLE)] = Field(
         None, description="Between the two lattice vectors; 90 deg if not given."
     )
-    cover: BulkSpec = Field(description="The medium above.", examples=["{n: 1}"])
+    cover: Bulk = Field(description="The medium above.", examples=["{n: 1}"])
     stack: list[EntrySpec] = Field([], max_length=limits.LAYERS, description="From the cover down.")
-    substrate: BulkSpec = Field(description="The medium below.", examples=["{n: 1.46}"])
+    substrate: Bulk = Field(description="The medium below.", examples=["{n: 1.46}"])
     source: Annotated[list[SourceSpec], one_or_more(SourceSpec)] = Field(
         min_length=1,
         max_length=limits.PUMPS,
@@ -234,3 +341,6 @@ class StudySpec(Section):
     )
     sweep: dict[str, AxisSpec] = Field({}, description="An axis for each $name.")
     refine: RefineSpec | None = None
+    interpolate: InterpolateSpec | None = None
+    reference: ReferenceSpec | None = None
+    plot: PlotSpec | None = None

@@ -1,4 +1,5 @@
-"""The kinds of quantity in a study. Each may be a number with its unit, or an axis as `$name`."""
+"""The kinds of quantity in a study. Each may be a number with its unit, an axis as `$name`, or an
+expression."""
 
 import math
 import re
@@ -12,8 +13,9 @@ import numpy as np
 from sheetwave import limits
 from sheetwave.materials.bulk import NO_GAIN
 from sheetwave.mistakes import quoted, unknown
-from sheetwave.study.axes import AxisValues
-from sheetwave.study.deferred import Call, Coordinate, axes_in, resolve, whole
+from sheetwave.study.deferred import Call, Coordinate, axes_in, defer, resolve, whole
+from sheetwave.study.expressions import DIMENSIONS, describe, evaluate, parse
+from sheetwave.study.model import AxisValues
 from sheetwave.units import POLARIZATIONS, SPECTRAL, Unit, find_unit, split_quantity, tidy
 
 _SIZE = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
@@ -21,6 +23,7 @@ _REFERENCE = re.compile(
     rf"(?P<sign>[-+])? ?(?:(?P<factor>{_SIZE}) ?\* ?)?\$(?P<name>\w+)"
     rf"(?: ?(?P<operator>[*/]) ?(?P<operand>{_SIZE}))?"
 )
+_ARITHMETIC = re.compile(r"\w\(|^\(.*\) ?[*/]|[\w)] ?[*/÷] ?[\d(]|[\w)] [-+] [\d(]|\bpi\b")
 # Beyond these, squares and cubes leave the range of a double.
 _SMALLEST, _LARGEST = 1e-60, 1e60
 _MOST_CORNERS = 256
@@ -45,7 +48,9 @@ class Kind:
 
 def _count(least: int, most: int) -> Kind:
     demand = f"must be a whole number from {least} to the limit of {most}"
-    return Kind("count", ("",), "10", lambda x: np.isin(x, range(least, most + 1)), demand, int)
+    return Kind(
+        "count", ("",), "10", lambda x: (x % 1 == 0) & (least <= x) & (x <= most), demand, int
+    )
 
 
 def _positive(name: str, dimensions: tuple[str, ...], example: str) -> Kind:
@@ -110,6 +115,10 @@ SHEET_SUSCEPTIBILITIES = {
 }
 ORDERS = _count(0, limits.ORDERS[1])
 BASIS = _count(1, limits.BASIS)
+REPEATS = _count(0, limits.REPEATS)
+WAVEVECTOR = Kind("wave vector", ("1/m",), "2 1/um, or as a share of k₀ 0.5")
+RELATIVE_WAVEVECTOR = Kind("share of k₀", ("",), "0.5")
+_OPERAND = Kind("number", ("",), "0.5")
 LEVEL = _count(0, limits.LEVEL[1])
 SLICES = _count(1, limits.LAYERS)
 ETA = _small("ratio", "1e-5")
@@ -126,7 +135,20 @@ class Sweep:
     def read(self, kind: Kind, value: object) -> Any:
         """The value in SI units, as a number or as a call that waits for coordinates."""
         if isinstance(value, str) and "$" in value:
-            return self._reference(kind, value)
+            match = _REFERENCE.fullmatch(tidy(value))
+            is_multiple = match and float(match["operand"] or 1) != 0
+            return (
+                self._reference(kind, match)
+                if match and is_multiple
+                else self._expression(kind, value)
+            )
+        if isinstance(value, str) and _ARITHMETIC.search(tidy(value)):
+            try:
+                number, text = split_quantity(value)
+            except ValueError:
+                text = "?"
+            if find_unit(text, kind.dimensions) is None and text and not _is_unit(text):
+                return self._expression(kind, value)
         if kind is POLARIZATION and (name := tidy(str(value)).lower()) in POLARIZATIONS:
             return math.radians(POLARIZATIONS[name])
         try:
@@ -142,35 +164,93 @@ class Sweep:
 
     def sample(self, tree: Any, most: int) -> Any:
         """The tree on the grid of the axes that it depends on, thinned evenly to about `most`
-        points. The least and the greatest value of each axis are always among them."""
+        points. The least and the greatest value of each axis or column are always among them."""
         names = sorted(axes_in(tree))
-        each = max(2, int(most ** (1 / max(1, len(names)))))
-        picks = [np.sort(self.axes[name].values) for name in names]
-        picks = [v[np.unique(np.linspace(0, len(v) - 1, each).round()).astype(int)] for v in picks]
-        total = math.prod(len(pick) for pick in picks)
+        dimensions = list(dict.fromkeys(self.axes[name].dimension for name in names))
+        each = max(2, int(most ** (1 / max(1, len(dimensions)))))
+        steps = {dimension: np.empty(0, dtype=int) for dimension in dimensions}
+        for name in names:
+            values, _, dimension, options = self.axes[name]
+            order = np.unique(values, return_index=True)[1]
+            picked = (
+                order
+                if options
+                else order[np.unique(np.linspace(0, len(order) - 1, each).round()).astype(int)]
+            )
+            steps[dimension] = np.r_[steps[dimension], picked]
+        shape = [len(picked) for picked in steps.values()]
+        total = math.prod(shape)
         numbers = np.linspace(0, total - 1, min(total, max(most, _MOST_CORNERS))).round()
-        places = np.unravel_index(numbers.astype(int), [len(p) for p in picks]) if names else ()
-        return resolve(tree, {n: p[at] for n, p, at in zip(names, picks, places, strict=True)})
+        places = dict(
+            zip(steps, np.unravel_index(numbers.astype(int), shape) if names else (), strict=True)
+        )
+        rows = {dimension: steps[dimension][at] for dimension, at in places.items()}
+        return resolve(
+            tree, {name: self.axes[name].values[rows[self.axes[name].dimension]] for name in names}
+        )
 
     def extremes(self, tree: Any) -> Any:
         """The tree where each of its axes is at its least or its greatest."""
         return self.sample(tree, 1)
 
-    def _reference(self, kind: Kind, text: str) -> Call:
-        match = _REFERENCE.fullmatch(tidy(text))
-        if match is None or float(match["operand"] or 1) == 0:
-            raise ValueError(
-                f"cannot read {quoted(text)}; write $name, or a multiple such as 0.5 * $name, "
-                "and give the unit in the sweep"
-            )
-        name = match["name"]
+    def numbers(self, name: str) -> AxisValues:
         if name not in self.axes:
             idle = [axis for axis in self.axes if axis not in self.uses] or list(self.axes)
             hint = f" ({unknown(name, idle)})" if idle else ""
             raise ValueError(f"${name} is not defined{hint}; add the axis {name} under sweep")
+        if self.axes[name].options:
+            example = quoted(next(iter(self.axes[name].options or ())))
+            raise ValueError(
+                f"${name} holds names such as {example}, which stand only for a material or a "
+                "polarization; give it numbers"
+            )
+        return self.axes[name]
+
+    def _expression(self, kind: Kind, text: str) -> Any:
+        def unit_of(name: str) -> Unit:
+            if (unit := find_unit(self.numbers(name).unit, list(DIMENSIONS))) is None:
+                raise ValueError(f"{quoted(self.axes[name].unit)}, of the axis {name}, is no unit")
+            return unit
+
+        expression = parse(text, unit_of)
+        if (unit := expression.unit_among(kind.dimensions)) is None:
+            wanted = describe(DIMENSIONS[kind.dimensions[0]])
+            raise ValueError(
+                f"{quoted(text)} has the dimension of {describe(expression.root.dimension)}, not "
+                f"of {wanted}; {_example(kind)}"
+            )
+        axes = [self.axes[name] for name in expression.names]
+        lengths = {axis.dimension: len(axis.values) for axis in axes}
+        if math.prod(lengths.values()) > limits.EXPRESSION_POINTS:
+            raise ValueError(
+                f"its axes span more than the limit of {limits.EXPRESSION_POINTS:,} points; use "
+                "fewer"
+            )
+        grids = [
+            axis.values.reshape([-1 if axis.dimension == other else 1 for other in lengths])
+            for axis in axes
+        ]
+        try:
+            values = np.ravel(evaluate(expression, *grids))
+        except ValueError as error:
+            raise ValueError(f"{quoted(text)}, at some values: {error}") from None
+        values = values.real.round(9) if kind.number is int and not values.imag.any() else values
+        _check_values(kind, values, unit, unit.dimension, quoted(text))
+        for name in expression.names:
+            is_spectral = kind is WAVELENGTH and unit_of(name).dimension in SPECTRAL
+            self.uses.setdefault(name, []).append(
+                (kind if is_spectral or kind.number is int else _OPERAND, unit_of(name))
+            )
+        value = defer(evaluate, expression, *map(Coordinate, expression.names))
+        if kind.number is int:
+            return defer(whole, value)
+        return defer(Unit.to_wavelength, unit, value) if kind is WAVELENGTH else value
+
+    def _reference(self, kind: Kind, match: re.Match[str]) -> Call:
+        name = match["name"]
         factor = float((match["sign"] or "") + (match["factor"] or "1"))
         factor *= float(match["operand"] or 1) ** (-1 if match["operator"] == "/" else 1)
-        values, unit_text = self.axes[name]
+        values, unit_text, *_ = self.numbers(name)
         unit = _checked_unit(kind, factor * values, unit_text, f"the axis sweep.{name}")
         self.uses.setdefault(name, []).append((kind, unit))
         scaled = Coordinate(name) if factor == 1 else Call(mul, (factor, Coordinate(name)))
@@ -189,6 +269,15 @@ def _checked_unit(kind: Kind, values: Any, text: str, subject: str) -> Unit:
             f"{subject} has the wrong unit: {quoted(text)} is no unit of {kind.name}; "
             + _example(kind)
         )
+    _check_values(kind, values, unit, text, subject)
+    return unit
+
+
+def _is_unit(text: str) -> bool:
+    return find_unit(text, list(DIMENSIONS)) is not None
+
+
+def _check_values(kind: Kind, values: Any, unit: Unit, text: str, subject: str) -> None:
     if np.iscomplexobj(values) and kind.number is not complex:
         raise ValueError(f"{subject} must be real; {_example(kind)}")
     with np.errstate(over="ignore"):
@@ -200,7 +289,6 @@ def _checked_unit(kind: Kind, values: Any, text: str, subject: str) -> Unit:
             subject = f"{values[wrong][0]:g} {text}".strip() + f" on {subject}"
         demand = f"is out of range; {_example(kind)}" if extreme.any() else kind.demand
         raise ValueError(f"{subject} {demand}")
-    return unit
 
 
 def _example(kind: Kind) -> str:

@@ -1,6 +1,7 @@
 """The pieces that the schema is made of. Each validates a value and describes it for editors."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar
 
@@ -9,16 +10,21 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     ValidationInfo,
+    WrapValidator,
     model_validator,
 )
 from pydantic_core import PydanticCustomError, core_schema
 
+from sheetwave import limits
 from sheetwave.mistakes import quoted, unknown, unknown_key
+from sheetwave.study.deferred import Coordinate, defer, one_of
 from sheetwave.study.schema.quantities import Kind
 
+_MOST_NESTED_CHOICES = 2
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
 
 
@@ -195,7 +201,10 @@ class Choice:
     def read(self, value: object) -> str:
         word = str(value).strip().lower().translate(str.maketrans("₂", "2"))
         if word.startswith("$"):
-            raise ValueError("only a quantity can be an axis; make one study for each choice")
+            raise ValueError(
+                "only a quantity, a material or a polarization can be an axis; define it under "
+                "sweep, or make one study for each choice"
+            )
         if word not in self.words:
             raise ValueError(f"{quoted(value)} is unknown; {unknown(word, self.words.values())}")
         return self.words[word]
@@ -211,6 +220,69 @@ class Choice:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
         return self.json_schema()
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A material or a polarisation that an axis of names chooses: one of `options`, by name."""
+
+    axis: str
+    options: dict[str, Any]
+
+    def built(self, build: Callable[[Any], Any], pick: Callable[..., Any] = one_of) -> Any:
+        options = []
+        for name, option in self.options.items():
+            try:
+                options.append(
+                    option.built(build, pick) if isinstance(option, Chosen) else build(option)
+                )
+            except ValueError as error:
+                raise ValueError(f"for {self.axis} = {quoted(name)}: {error}") from None
+        return defer(pick, Coordinate(self.axis), tuple(self.options), *options)
+
+
+def choosable(kind: Any) -> Any:
+    """The type, where an axis of names may stand for the value, or for a word in it."""
+
+    def read(
+        value: Any, handler: Callable[[Any], Any], info: ValidationInfo, depth: int = 0
+    ) -> Any:
+        sweep: Any = info.context
+        name = next(
+            (n for n in _references(value) if n in sweep.axes and sweep.axes[n].options), None
+        )
+        if name is None:
+            if isinstance(value, str) and re.fullmatch(r"\$\w+", value):
+                sweep.numbers(value[1:])  # says so if there is no such axis
+            return handler(value)
+        options = sweep.axes[name].options
+        if len(options) > limits.CHOICES or depth >= _MOST_NESTED_CHOICES:
+            raise ValueError(
+                f"more than the limit of {limits.CHOICES} choices, or of {_MOST_NESTED_CHOICES} "
+                "axes of them in one place"
+            )
+        sweep.uses.setdefault(name, [])
+        return Chosen(
+            name,
+            {k: read(_put(value, name, v), handler, info, depth + 1) for k, v in options.items()},
+        )
+
+    reference = Annotated[str, Field(pattern=r"^\$\w+$")]
+    return Annotated[kind, WrapValidator(read, json_schema_input_type=kind | reference)]
+
+
+def _references(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        for item in value.values():
+            yield from _references(item)
+    elif isinstance(value, str) and value.strip().startswith("$"):
+        yield value.strip()[1:]
+
+
+def _put(value: Any, name: str, option: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _put(item, name, option) for key, item in value.items()}
+    return option if isinstance(value, str) and value.strip() == f"${name}" else value
 
 
 def one_or_more(item: Any) -> BeforeValidator:

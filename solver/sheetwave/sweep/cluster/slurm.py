@@ -25,7 +25,8 @@ _ENDED = frozenset(
 _STARTED = frozenset({"RUNNING", "COMPLETING", "SIGNALING", "STAGE_OUT"})
 _TRANSIENT = re.compile(
     r"socket timed out|unable to (contact|establish)|connect(ion)? (failure|refused|reset)"
-    r"|connection timed out|temporarily un(able|available)|try again|zero bytes|did not answer|transport endpoint"
+    r"|connection timed out|temporarily un(able|available)|try again|zero bytes"
+    r"|did not answer|transport endpoint"
     r"|in standby mode|communication.* (error|failure)|unexpected message|no job id",
     re.IGNORECASE,
 )
