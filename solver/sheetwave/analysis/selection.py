@@ -101,9 +101,7 @@ def point_of(study: Study, choices: Sequence[str]) -> dict[str, Any]:
             axis.name in texts or len(axis.values) == 1
         ):
             text = texts.get(axis.name, str(axis.values[0]))
-            if not (
-                found := list(axis.values[axis.values.astype(str) == text].tolist())
-            ):
+            if not (found := list(axis.values[axis.values.astype(str) == text].tolist())):
                 raise InputError(
                     f"--at {axis.name}={text}: there is no such step; the first is {axis.values[0]}"
                 )

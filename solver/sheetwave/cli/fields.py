@@ -89,13 +89,14 @@ def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
     import numpy as np
 
     from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.optics.block import solve_checked
+    from sheetwave.optics.accuracy.checks import check
+    from sheetwave.optics.block import solve_unchecked
     from sheetwave.sweep.solving import describe_exception
 
     problem = study.problem(point)
     try:
         with np.errstate(all="ignore"):
-            result = solve_checked(problem)
+            result = check(problem, solve_unchecked(problem))
     except InputError:
         raise
     except Exception as error:  # a python material may raise anything

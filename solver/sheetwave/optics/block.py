@@ -1,11 +1,10 @@
 """The solver's entrance: a block of points goes in, and arrays come out."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from sheetwave.optics.accuracy.checks import Checked, check
+from sheetwave.optics.accuracy.carried import solve_carried
 from sheetwave.optics.accuracy.search import search_to_tolerance
 from sheetwave.optics.outputs import FAILURE, OUTSIDE, Values, output_coordinates, output_variables
 from sheetwave.optics.problem import Numerics, Problem
@@ -14,30 +13,32 @@ from sheetwave.optics.structure import by_geometry
 from sheetwave.optics.waves import outside_light_cone
 from sheetwave.values import take
 
-Solver = Callable[[Problem], Values]
-
 
 def solve_each(problem: Problem) -> Values:
-    is_fixed = problem.numerics.tolerance is None
-    return solve_truncated(problem) if is_fixed else search_to_tolerance(problem)[0]
+    if problem.position is not None:
+        from sheetwave.optics.spectra.held import solve_spectrum  # imports SciPy
+
+        return solve_spectrum(problem, _solve_directly)
+    return _solve_directly(problem)
 
 
-def solve_block(problem: Problem, solver: Solver = solve_each) -> Values:
+def _solve_directly(problem: Problem) -> Values:
+    if problem.numerics.tolerance is None:
+        return solve_truncated(problem)
+    return solve_carried(problem) if problem.numerics.carried else search_to_tolerance(problem)[0]
+
+
+def solve_block(problem: Problem) -> Values:
     """The variables of `optics.outputs`, each of shape (points, *dims).
 
     With a tolerance the truncation is chosen for each point, which is unconverged where
     `error` exceeds the tolerance.
     """
-    values = with_diagnostics(problem, solver)
+    values = solve_unchecked(problem)
     return {name: values[name] for name in output_variables(problem)}
 
 
-def solve_checked(problem: Problem) -> Checked:
-    """As `solve_block`, and says which points failed and why, and which are unconverged."""
-    return check(problem, with_diagnostics(problem, solve_each))
-
-
-def with_diagnostics(problem: Problem, solver: Solver) -> Values:
+def solve_unchecked(problem: Problem) -> Values:
     """The variables, FAILURE and OUTSIDE. Points outside the light cone are NaN."""
     is_outside = np.zeros(problem.points, dtype=bool)
     if any(pump.wavevector is not None for pump in problem.pumps):
@@ -45,7 +46,7 @@ def with_diagnostics(problem: Problem, solver: Solver) -> Values:
             is_outside[points] = outside_light_cone(part)
     inside, solved = np.flatnonzero(~is_outside), {}
     if len(inside):
-        solved = _with_enhancement(take(problem, inside) if is_outside.any() else problem, solver)
+        solved = _with_enhancement(take(problem, inside) if is_outside.any() else problem)
     sizes = {dim: len(values) for dim, values in output_coordinates(problem).items()}
     values = {FAILURE: np.zeros(problem.points, dtype=np.uint8), OUTSIDE: is_outside}
     for name, variable in output_variables(problem).items():
@@ -59,8 +60,8 @@ def with_diagnostics(problem: Problem, solver: Solver) -> Values:
     return values
 
 
-def _with_enhancement(problem: Problem, solver: Solver) -> Values:
-    values = solver(
+def _with_enhancement(problem: Problem) -> Values:
+    values = solve_each(
         replace(problem, reference=None, numerics=_for_each_point(problem))
         if problem.reference
         else problem
@@ -80,6 +81,7 @@ def _with_enhancement(problem: Problem, solver: Solver) -> Values:
             numerics=numerics,
             outputs=frozenset(),
             reference=None,
+            position=None,
         )
     )
     up, down = (values[name] for name in ("harmonic_R", "harmonic_T"))

@@ -169,3 +169,15 @@ def output_variables(problem: Problem) -> dict[str, Variable]:
     if not asks_for_plane_waves(problem.numerics):
         variables["method"] = VARIABLES["method"]
     return variables
+
+
+def take_points(values: Values, points: IntArray | NDArray[np.bool_]) -> Values:
+    return {name: value[points] for name, value in values.items()}
+
+
+def put_points(results: Values, points: IntArray, values: Values, count: int) -> None:
+    """Write `values` at these of `count` points. A variable that is new is 0 elsewhere."""
+    for name, value in values.items():
+        if name not in results:
+            results[name] = np.zeros((count, *value.shape[1:]), value.dtype)
+        results[name][points] = value

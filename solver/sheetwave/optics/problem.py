@@ -72,6 +72,19 @@ class Pump:
 
 
 @dataclass(frozen=True)
+class Carried:
+    """What a map's pilots chose for the points that would take the basis `preferred`: the basis
+    and the truncations `key`, how many rungs above a point's first each stands, and the error as
+    a share of the last step, and at least."""
+
+    preferred: Method
+    key: tuple[str, ...]
+    offsets: tuple[int, ...]
+    weight: float
+    least_error: float
+
+
+@dataclass(frozen=True)
 class Numerics:
     """The truncation. Without `tolerance`, `orders` or the fitted `level` must be given, a missing
     `basis` gets a default, and the harmonic's values default to the pump's. With it, the solver
@@ -94,6 +107,7 @@ class Numerics:
     phase: Integers = 0
     # For each wave, the fitted basis' `Resolution` where it is held along a spectrum.
     held: tuple[Any, ...] | None = None
+    carried: tuple[Carried, ...] = ()
 
 
 def asks_for_plane_waves(numerics: Numerics) -> bool:
@@ -124,6 +138,8 @@ class Problem:
     reference: tuple[tuple[Layer | Sheet, ...], BulkMaterial] | None = None
     # The tolerance of the fit, if points may be interpolated.
     interpolation: float | None = None
+    # If the points are one spectrum: the place of each along it, in rising order.
+    position: Reals | None = None
 
     @cached_property
     def points(self) -> int:

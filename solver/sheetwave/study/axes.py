@@ -97,7 +97,7 @@ def _read_axis(axis: object) -> AxisValues:
     if isinstance(axis, dict) and set(axis) == {"choices"}:
         return _choices(axis["choices"])
     if isinstance(axis, dict):
-        values, unit = _range(axis)
+        values, unit, *_ = _range(axis)
     else:
         items = axis if isinstance(axis, list) else [axis]
         if any(map(_is_name, items)) and all(

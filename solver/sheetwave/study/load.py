@@ -17,6 +17,7 @@ from sheetwave.study.bundled import bundled_studies
 from sheetwave.study.data_files import DataFiles
 from sheetwave.study.model import Study
 from sheetwave.study.overrides import Overrides, apply_overrides, read_overrides
+from sheetwave.study.pilots import with_pilots
 from sheetwave.text import read_text
 from sheetwave.yaml_reader import parse_yaml
 
@@ -102,7 +103,7 @@ def _load(
         definition = _plain(given)
         definition.pop("$schema", None)
         overridden = apply_overrides(definition, _plain(read_overrides(overrides)))
-        return build_study(definition, origin.name, files)
+        return with_pilots(build_study(definition, origin.name, files))
     except ValidationError as error:
         mistake = _first_mistake(error, definition)
     except Mistake as error:

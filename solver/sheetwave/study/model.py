@@ -105,6 +105,10 @@ class Study:
     _definition: dict[str, Any] = field(repr=False)
     _files: dict[str, str] = field(repr=False)
     _n_first: bool = field(repr=False)
+    # The points of a large map at which the truncation is searched, and what tells their problems
+    # from those of any other study.
+    pilots: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    pilots_key: str = field(default="", repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:

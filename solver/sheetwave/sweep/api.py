@@ -23,6 +23,7 @@ from sheetwave.store.result import StorePath, open_result
 from sheetwave.store.status import STATUS_ATTRIBUTES, Status, SweepWarning
 from sheetwave.store.store import encode_attributes
 from sheetwave.study import Study, load_study
+from sheetwave.study.model import with_columns
 from sheetwave.sweep.blocks import Block
 from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
 from sheetwave.sweep.placement import choose_workers
@@ -122,9 +123,12 @@ def _whole_grid(layout: Layout) -> Iterator[Block]:
     cells = np.arange(np.prod(layout.shape), dtype=np.int32).reshape(layout.shape)
     grids = np.ix_(*(axis.values for axis in layout.axes))
     axes = {axis.name: grid for axis, grid in zip(layout.axes, grids, strict=True)}
-    whole = Block((), layout.shape, axes, cells.transpose(solving_order(layout.axes)).ravel())
-    for start in range(0, len(whole), layout.chunk_points):
-        yield whole[start : start + layout.chunk_points]
+    cells = cells.transpose(solving_order(layout.axes)).ravel()
+    spectrum = next((len(axis.values) for axis in layout.axes if axis.is_interpolated), 0)
+    whole = Block((), layout.shape, with_columns(layout.axes, axes), cells, spectrum > 0)
+    size = spectrum or layout.chunk_points
+    for start in range(0, len(whole), size):
+        yield whole[start : start + size]
 
 
 def _isolate(study: Study, block: Block) -> list[BlockResult]:
@@ -150,4 +154,9 @@ def _dataset(layout: Layout, values: dict[str, Any], status: Any) -> xr.Dataset:
     }
     variables["status"] = (dims, status.reshape(layout.shape), STATUS_ATTRIBUTES)
     axes = {axis.name: (axis.name, axis.values, axis_attributes(axis)) for axis in layout.axes}
-    return xr.Dataset(variables, axes | layout.coordinates)
+    columns = {
+        name: (axis.name, column.values, {"units": column.unit})
+        for axis in layout.axes
+        for name, column in axis.columns.items()
+    }
+    return xr.Dataset(variables, axes | columns | layout.coordinates)

@@ -46,6 +46,15 @@ class Block:
         plain = replace(self, may_interpolate=False)
         return [plain[start : start + size] for start in range(0, len(self), size)]
 
+    def spectra(self, along: str) -> list[NDArray[np.intp]]:
+        """The places in the block of the points that differ only along this axis."""
+        index = list(np.unravel_index(self.cells, self.shape))
+        if self.axes[along].size > 1:
+            index[int(np.argmax(self.axes[along].shape))] *= 0
+        rows = np.ravel_multi_index(index, self.shape)
+        order = np.argsort(rows, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(rows[order])) + 1)
+
     def coordinates(self) -> dict[str, NDArray[Any]]:
         if not self.axes:
             return {}

@@ -2,9 +2,14 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
+from sheetwave.optics.accuracy.checks import check
+from sheetwave.optics.outputs import Values, put_points, take_points
+from sheetwave.optics.problem import Carried, Problem
 from sheetwave.store.block_result import BlockResult
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
@@ -15,16 +20,50 @@ _LONGEST_REASON = 400
 def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockResult:
     # Imported here, since a driver never solves.
     from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.optics.block import solve_checked
+    from sheetwave.optics.block import solve_unchecked
 
-    coordinates, started = block.coordinates(), time.process_time()
+    started, coordinates = time.process_time(), block.coordinates()
     with np.errstate(all="ignore"):
-        problem = replace(study.problem(coordinates), reported_orders=reported_orders)
-        result = BlockResult.of(block.cells, solve_checked(problem))
+        carried = _carried(study)
+
+        def problem_at(points: dict[str, Any], **changes: Any) -> Problem:
+            problem = study.problem(points)
+            numerics = replace(problem.numerics, carried=carried)
+            return replace(problem, numerics=numerics, reported_orders=reported_orders, **changes)
+
+        problem = problem_at(coordinates)
+        along = next((axis for axis in study.axes if axis.is_interpolated), None)
+        if along and block.may_interpolate:
+            values: Values = {}
+            # Always the whole spectrum, so that a point does not depend on the block that it is in.
+            position = np.sort(along.values)
+            for points in block.spectra(along.name):
+                spectrum = {name: array[points[0]] for name, array in coordinates.items()}
+                solved = solve_unchecked(
+                    problem_at(spectrum | {along.name: position}, position=position)
+                )
+                places = np.searchsorted(position, coordinates[along.name][points])
+                put_points(values, points, take_points(solved, places), len(block))
+        else:
+            values = solve_unchecked(problem)
+        result = BlockResult.of(block.cells, check(problem, values))
         seconds = time.process_time() - started
     return replace(
         result, caveats=(*result.caveats, *caveats(problem, runs_python=True)), cpu_seconds=seconds
     )
+
+
+@cached(LRUCache(4), key=lambda study: study.pilots_key)
+def _carried(study: Study) -> tuple[Carried, ...]:
+    from sheetwave.optics.accuracy.carried import choose_at_pilots
+
+    if not study.pilots:
+        return ()
+    try:
+        return choose_at_pilots(replace(study.problem(study.pilots), reference=None))
+    except Exception:
+        # Whatever fails at a pilot fails again at its own point, and is reported there.
+        return ()
 
 
 def describe_exception(error: BaseException) -> str:

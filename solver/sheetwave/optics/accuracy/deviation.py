@@ -45,3 +45,7 @@ def harmonic_floor(problem: Problem, structure: Structure) -> FloatArray:
     driving = math.prod(squared_fields[abs(number) - 1] for number in problem.mixing)
     bare = response**2 * driving / np.fmax(sum(squared_fields), 1e-300)
     return np.fmax(_FORBIDDEN * bare, 1e-300)
+
+
+def largest_change(new: Values, old: Values, floor: FloatArray) -> FloatArray:
+    return np.abs(changes(new, old, floor)).max(axis=1)

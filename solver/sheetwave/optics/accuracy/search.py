@@ -11,13 +11,14 @@ import numpy as np
 from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
-from sheetwave.optics.accuracy.methods import can_be_fitted, prefers_fitted, with_method
+from sheetwave.optics.accuracy.methods import can_be_fitted, with_method
 from sheetwave.optics.accuracy.no_answer import sheets_on_metal
-from sheetwave.optics.outputs import METHODS, Values, is_generated
-from sheetwave.optics.problem import Method, Problem, asks_for_plane_waves
+from sheetwave.optics.accuracy.rungs import by_method
+from sheetwave.optics.outputs import METHODS, Values, is_generated, put_points, take_points
+from sheetwave.optics.problem import Method, Problem
 from sheetwave.optics.slicing import sliced
 from sheetwave.optics.solve import solve_truncated
-from sheetwave.optics.structure import by_geometry, structure_of
+from sheetwave.optics.structure import structure_of
 from sheetwave.values import FloatArray, IntArray, take
 
 _ROUNDING = 1e-12
@@ -34,31 +35,29 @@ def search_to_tolerance(problem: Problem) -> tuple[Values, dict[str, IntArray]]:
         if "error" not in results:
             results["error"] = np.full(problem.points, np.inf)
         is_better = search.error < results["error"][points]
-        for name, value in (search.values | {"error": search.error}).items():
-            if name not in results:
-                results[name] = np.zeros((problem.points, *value.shape[1:]), value.dtype)
-            results[name][points[is_better]] = value[is_better]
-        for name, rungs in search.truncations.items():
-            truncations.setdefault(name, np.ones(problem.points, dtype=int))[points[is_better]] = (
-                rungs[is_better]
-            )
+        values = take_points(search.values | {"error": search.error}, is_better)
+        put_points(results, points[is_better], values, problem.points)
+        put_points(
+            truncations,
+            points[is_better],
+            take_points(search.truncations, is_better),
+            problem.points,
+        )
     return results, truncations
 
 
 def _searches(problem: Problem) -> Iterator[tuple[IntArray, "_Search"]]:
     """Points that plane waves leave unconverged come again, in the fitted basis."""
-    for points, part in by_geometry(problem):
-        if part.numerics.method != "auto" or asks_for_plane_waves(part.numerics):
-            yield points, _Search(part, part.numerics.method)
-            continue
-        is_fitted = prefers_fitted(part)
-        if len(others := np.flatnonzero(~is_fitted)):
-            search = _Search(take(part, others), "edge")
-            yield points[others], search
-            left = others[~(search.error <= take(part.numerics.tolerance, others))]
-            is_fitted[left] = len(left) > 0 and can_be_fitted(part)
-        if len(chosen := np.flatnonzero(is_fitted)):
-            yield points[chosen], _Search(take(part, chosen), "fitted")
+    for points, part, method in by_method(problem):
+        yield points, (search := _Search(part, method))
+        left = np.flatnonzero(~(search.error <= part.numerics.tolerance))
+        if (
+            len(left)
+            and method == "edge"
+            and part.numerics.method == "auto"
+            and can_be_fitted(part)
+        ):
+            yield points[left], _Search(take(part, left), "fitted")
 
 
 def chosen(problem: Problem) -> Problem:
@@ -156,7 +155,7 @@ class _Search:
         new = self._solve(points, levels)
         good = _is_finite(new)
         self._can_rise[which[~good], points[~good]] = False
-        step = changes(new, _taken(self.values, points), self._floor[points])[good]
+        step = changes(new, take_points(self.values, points), self._floor[points])[good]
         points, which = points[good], which[good]
         self._levels[:, points] = levels[:, good]
         for name, value in new.items():
@@ -176,7 +175,7 @@ class _Search:
                 some = stale[self._depth[index, stale] > down]
                 levels = self._levels[:, some]
                 levels[index] = np.maximum(levels[index] - down - 1, ladder.lowest[some])
-                present, below = _taken(self.values, some), self._solve(some, levels)
+                present, below = take_points(self.values, some), self._solve(some, levels)
                 self._drops[down, index, some] = changes(present, below, self._floor[some])
 
     def _lower_to_fit(self) -> None:
@@ -230,7 +229,3 @@ def _extrapolated(fine: Values, coarse: Values) -> Values:
 def _is_finite(values: Values) -> np.ndarray:
     finite = [np.isfinite(value).reshape(len(value), -1).all(axis=1) for value in values.values()]
     return np.all(finite, axis=0)
-
-
-def _taken(values: Values, points: IntArray) -> Values:
-    return {name: value[points] for name, value in values.items()}

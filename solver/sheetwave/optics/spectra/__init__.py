@@ -1,0 +1,1 @@
+"""A spectrum from a few solves; see docs/theory.md."""
