@@ -9,7 +9,7 @@ import xarray as xr
 
 from sheetwave.analysis.nearfield import Window, field_dataset
 from sheetwave.cli import main
-from sheetwave.plot.fields import draw_fields
+from sheetwave.drawing.fields import draw_fields
 from sheetwave.study import load_study
 
 IMPEDANCE = 376.730313

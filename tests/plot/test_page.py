@@ -11,8 +11,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from plot.samples import grid, line_centre, refined, spoil, values_at
 from sheetwave.analysis.selection import parse_selection
-from sheetwave.plot.page import write_page
-from sheetwave.plot.view import view_of
+from sheetwave.drawing.page import write_page
+from sheetwave.drawing.view import view_of
 
 
 @pytest.fixture(scope="module")

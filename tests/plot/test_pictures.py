@@ -8,10 +8,10 @@ from scipy.ndimage import label
 
 from plot.samples import CAVEAT, grid, line_centre, refined, spoil
 from sheetwave.analysis.selection import parse_selection
+from sheetwave.drawing.raster import line_image
+from sheetwave.drawing.result import draw_view, save_view
+from sheetwave.drawing.view import view_of
 from sheetwave.errors import InputError
-from sheetwave.plot.raster import line_image
-from sheetwave.plot.result import draw_view, save_view
-from sheetwave.plot.view import view_of
 
 
 def texts(figure):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sheetwave.analysis.planes import Cut, bulk_materials, regions_on, sheets_on
-from sheetwave.plot.structure import draw_structure
+from sheetwave.drawing.structure import draw_structure
 from sheetwave.study import load_study
 
 STUDY = {

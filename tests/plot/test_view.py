@@ -7,8 +7,8 @@ import xarray as xr
 from plot.samples import grid, line_centre, refined, values_at
 from sheetwave.analysis.peak import peak_of
 from sheetwave.analysis.selection import parse_selection
+from sheetwave.drawing.view import view_of
 from sheetwave.errors import InputError
-from sheetwave.plot.view import view_of
 
 
 def view(result, *choices, **options):

@@ -57,8 +57,8 @@ def check(
 def _draw(study: "Study", path: Path | None) -> None:
     import re
 
-    from sheetwave.plot.structure import draw_structure
-    from sheetwave.plot.style import save_figure
+    from sheetwave.drawing.structure import draw_structure
+    from sheetwave.drawing.style import save_figure
 
     path = path or Path(re.sub(r"[^\w-]+", "-", study.name).strip("-") + "-structure.png")
     save_figure(draw_structure(study), path)

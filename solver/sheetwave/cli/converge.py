@@ -33,12 +33,12 @@ def converge(
     Each truncation is varied in turn, with the others as the study has them or as its tolerance
     chooses them. --at and --set may be repeated.
     """
+    from sheetwave.drawing.convergence import draw_convergence
+    from sheetwave.drawing.style import FIGURE_FORMATS, save_figure, value_label
     from sheetwave.files import format_of
     from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.optics.accuracy.search import chosen
     from sheetwave.optics.accuracy.table import series_of
-    from sheetwave.plot.convergence import draw_convergence
-    from sheetwave.plot.style import FIGURE_FORMATS, save_figure, value_label
     from sheetwave.store.result import stored_study
     from sheetwave.store.root import is_store
     from sheetwave.study import load_study

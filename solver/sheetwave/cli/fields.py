@@ -54,9 +54,9 @@ def fields(
     from sheetwave.analysis.export import DATA_FORMATS, write_dataset
     from sheetwave.analysis.nearfield import Window, field_dataset
     from sheetwave.analysis.selection import point_of
+    from sheetwave.drawing.fields import draw_fields
+    from sheetwave.drawing.style import FIGURE_FORMATS, save_figure
     from sheetwave.files import format_of
-    from sheetwave.plot.fields import draw_fields
-    from sheetwave.plot.style import FIGURE_FORMATS, save_figure
     from sheetwave.store.result import stored_study
     from sheetwave.store.root import is_store
     from sheetwave.study import load_study

@@ -40,9 +40,9 @@ def plot(
     may be repeated.
     """
     from sheetwave.analysis.selection import parse_selection
+    from sheetwave.drawing.result import PICTURE_FORMATS, save_view
+    from sheetwave.drawing.view import view_of
     from sheetwave.files import format_of
-    from sheetwave.plot.result import PICTURE_FORMATS, save_view
-    from sheetwave.plot.view import view_of
     from sheetwave.store.result import open_refined, open_result
 
     result = open_result(store)

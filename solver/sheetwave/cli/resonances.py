@@ -42,9 +42,9 @@ def resonances(
     from sheetwave.analysis.export import DATA_FORMATS, write_dataset
     from sheetwave.analysis.resonances import resonances as find_resonances
     from sheetwave.analysis.selection import parse_selection
+    from sheetwave.drawing.result import PICTURE_FORMATS, save_view
+    from sheetwave.drawing.view import view_of
     from sheetwave.files import format_of
-    from sheetwave.plot.result import PICTURE_FORMATS, save_view
-    from sheetwave.plot.view import view_of
     from sheetwave.store.result import open_refined, open_result
 
     formats = DATA_FORMATS + PICTURE_FORMATS

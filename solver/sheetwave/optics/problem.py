@@ -74,12 +74,12 @@ class Pump:
 @dataclass(frozen=True)
 class Carried:
     """What a map's pilots chose for the points that would take the basis `preferred`: the basis
-    and the truncations `key`, how many rungs above a point's first each stands, and the error as
+    and the truncations `key`, the rung of each, and the error as
     a share of the last step, and at least."""
 
     preferred: Method
     key: tuple[str, ...]
-    offsets: tuple[int, ...]
+    chosen: tuple[int, ...]
     weight: float
     least_error: float
 

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from sheetwave.plot.style import save_figure
+from sheetwave.drawing.style import save_figure
 
 if __name__ == "__main__":
     path, drawing, *arguments = sys.argv[1:]

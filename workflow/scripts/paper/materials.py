@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from panels import draw_curve, finished, log_x
+from sheetwave.drawing.style import new_figure
 from sheetwave.materials.graphene import UNIVERSAL_CONDUCTANCE, Graphene
 from sheetwave.materials.sheets import film_conductance
 from sheetwave.materials.tmdc import FITTED_SPAN, MONOLAYERS, Tmdc
-from sheetwave.plot.style import new_figure
 
 NAMES = {"WS2": "WS₂", "MoS2": "MoS₂", "WSe2": "WSe₂", "MoSe2": "MoSe₂"}
 

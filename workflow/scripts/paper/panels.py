@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from sheetwave.plot.style import annotate, axis_label, curve_style, label_panels
+from sheetwave.drawing.style import annotate, axis_label, curve_style, label_panels
 
 ABSORPTANCE = "absorptance A"
 SECOND_HARMONIC = "second harmonic / incident power"

@@ -16,8 +16,8 @@ from panels import (
 )
 from results import fields, grid, spectrum
 from sheetwave.analysis.nearfield import Window
-from sheetwave.plot.fields import draw_field
-from sheetwave.plot.style import new_figure
+from sheetwave.drawing.fields import draw_field
+from sheetwave.drawing.style import new_figure
 
 
 def spectra() -> Figure:

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from panels import ABSORPTANCE, THIRD_HARMONIC, draw_curve, finished, log_x
 from results import fields, peak, spectrum
 from sheetwave.analysis.nearfield import Window
-from sheetwave.plot.fields import draw_field
-from sheetwave.plot.style import new_figure
+from sheetwave.drawing.fields import draw_field
+from sheetwave.drawing.style import new_figure
 
 LAYOUTS = {"sheet": "unbroken sheet", "inner": "inner ribbons", "outer": "outer ribbons"}
 # Enough for a picture of the whole cell above 7 µm.

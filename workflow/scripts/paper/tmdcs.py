@@ -6,9 +6,9 @@ from materials import NAMES
 from panels import ABSORPTANCE, SECOND_HARMONIC, draw_curve, finished, log_x
 from results import caveats, fields, grid, peak, spectrum
 from sheetwave.analysis.nearfield import Window
+from sheetwave.drawing.fields import draw_field
+from sheetwave.drawing.style import new_figure
 from sheetwave.materials.tmdc import FITTED_SPAN
-from sheetwave.plot.fields import draw_field
-from sheetwave.plot.style import new_figure
 
 SLABS = {"ws2-slab": "exciton at 617 nm", "ws2-slab-645": "exciton at 645 nm"}
 

@@ -22,11 +22,11 @@ from sheetwave.optics.solve import solve_truncated
 from sheetwave.values import FloatArray, IntArray, take
 
 # The pilots' true error may be this share of the tolerance.
-_SHARE = 0.4
+_SHARE = 0.5
 _FEW_ORDERS = 38
-_FEWEST_PILOTS, _MOST_RAISES, _MOST_LOWERINGS = 4, 4, 5
+_FEWEST_PILOTS, _MOST_RAISES, _MOST_LOWERINGS = 4, 6, 5
 # The error is taken as this many times what the pilots suggest, and within these shares of a step.
-_SAFETY, _WEIGHTS = 2.5, (0.1, 1.5)
+_SAFETY, _WEIGHTS = 2.5, (0.25, 1.5)
 
 
 def choose_at_pilots(pilots: Problem) -> tuple[Carried, ...]:
@@ -45,7 +45,7 @@ def _choose_basis(preferred: Method, parts: list[Problem]) -> Carried | None:
     tolerance = min(float(np.min(part.numerics.tolerance)) for part in parts)  # type: ignore[arg-type]
     exact = [
         search_to_tolerance(
-            replace(part, numerics=replace(part.numerics, tolerance=tolerance / 3))
+            replace(part, numerics=replace(part.numerics, tolerance=tolerance / 2))
         )[0]
         for part in parts
     ]
@@ -66,34 +66,39 @@ def _choose_basis(preferred: Method, parts: list[Problem]) -> Carried | None:
 def _choose(
     preferred: Method, parts: list[Rungs], exact: list[Values], tolerance: float, most_orders: float
 ) -> Carried | None:
-    def errors(offsets: IntArray, is_below: bool = False) -> FloatArray:
+    def errors(chosen: IntArray, is_below: bool = False) -> FloatArray:
         found = []
         for one, values in zip(parts, exact, strict=True):
-            levels = one.levels(offsets)
+            levels = one.levels(chosen)
             problem = one.at(one.below(levels) if is_below else levels)
             if one.most_orders(levels) > most_orders or not is_affordable(problem):
                 return np.ones(1)
             found.append(largest_change(values, solve_truncated(problem), one.floor))
         return np.concatenate(found)
 
-    offsets = np.zeros(len(parts[0].ladders), dtype=np.int64)
-    while errors(offsets).max() > _SHARE * tolerance:
-        offsets += 1
-        if offsets[0] > _MOST_RAISES:
-            return None
-    for step in np.eye(len(offsets), dtype=np.int64):
+    chosen = parts[0].first
+    for _ in range(_MOST_RAISES):
+        if _usual(errors(chosen)) <= _SHARE * tolerance:
+            break
+        chosen += 1
+    else:
+        return None
+    for step in np.eye(len(chosen), dtype=np.int64):
         for _ in range(_MOST_LOWERINGS):
-            is_same = all(
-                (one.levels(offsets - step) == one.levels(offsets)).all() for one in parts
-            )
-            if is_same or errors(offsets - step).max() > _SHARE * tolerance:
+            is_same = all((one.levels(chosen - step) == one.levels(chosen)).all() for one in parts)
+            if is_same or _usual(errors(chosen - step)) > _SHARE * tolerance:
                 break
-            offsets -= step
-    true, below = errors(offsets), errors(offsets, is_below=True)
-    weight = np.clip(_SAFETY * true.sum() / max((below - true).sum(), 1e-300), *_WEIGHTS)
-    return Carried(
-        preferred, parts[0].key, tuple(offsets.tolist()), float(weight), float(true.max())
-    )
+            chosen -= step
+    true, below = errors(chosen), errors(chosen, is_below=True)
+    steps = np.maximum(below - true, 1e-300)
+    worst = (true / steps)[true > _SHARE * tolerance].max(initial=0)
+    weight = np.clip(_SAFETY * max(true.sum() / steps.sum(), worst), *_WEIGHTS)
+    return Carried(preferred, parts[0].key, tuple(chosen.tolist()), float(weight), _usual(true))
+
+
+def _usual(errors: FloatArray) -> float:
+    """A pilot on a resonance must not set the pace for all; the watch finds such points."""
+    return float(np.quantile(errors, 0.9, method="higher"))
 
 
 def carried_rungs(problem: Problem, preferred: Method) -> tuple[Rungs | None, Carried | None]:
@@ -121,7 +126,7 @@ def solve_carried(problem: Problem) -> Values:
 
 
 def _watched(rungs: Rungs, carried: Carried) -> Values:
-    levels = rungs.levels(np.array(carried.offsets))
+    levels = rungs.levels(np.array(carried.chosen))
     values = solve_truncated(rungs.at(levels))
     step = largest_change(values, solve_truncated(rungs.at(rungs.below(levels))), rungs.floor)
     least = np.maximum(rungs.least_error(levels), carried.least_error)

@@ -1,4 +1,4 @@
-"""All of a problem's truncations as one ladder, counted from where its search would start."""
+"""All of a problem's truncations as one ladder."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,15 +27,21 @@ class Rungs:
     def key(self) -> tuple[str, ...]:
         return self.problem.numerics.method, *(ladder.name for ladder in self.ladders)
 
-    def levels(self, offsets: IntArray | int) -> IntArray:
-        """Shape (ladders, points). Each has a rung below it to compare with, but the orders
-        beside an edge basis: their tail is summed, so that the least are nearly exact."""
+    @property
+    def first(self) -> IntArray:
+        """For each ladder, the rung at which the search of a middling point starts."""
+        return np.array([np.median(one.first) for one in self.ladders], dtype=np.int64)
+
+    def levels(self, chosen: IntArray) -> IntArray:
+        """The chosen rungs, or those that a point needs at least, as (ladders, points). Each has a
+        rung below it to compare with, but the orders beside an edge basis: their tail is summed,
+        so that the least are nearly exact."""
         has_edges = any(TRUNCATIONS[one.name].kind == "basis" for one in self.ladders)
         levels = []
-        for one, offset in zip(self.ladders, np.resize(offsets, len(self.ladders)), strict=True):
+        for one, level in zip(self.ladders, chosen, strict=True):
             is_summed = has_edges and TRUNCATIONS[one.name].kind == "orders"
-            least = one.lowest + (not is_summed)
-            levels.append(np.minimum(np.maximum(one.first + offset, least), len(one.rungs) - 1))
+            least = one.lowest if is_summed else one.trusted
+            levels.append(np.minimum(np.maximum(level, least), len(one.rungs) - 1))
         return np.array(levels)
 
     def below(self, levels: IntArray) -> IntArray:

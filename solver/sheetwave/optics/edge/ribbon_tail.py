@@ -9,10 +9,11 @@ leaves integrals that depend on neither wavelength, angle nor material.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.polynomial import legendre
 from scipy.special import erfc
 
@@ -86,7 +87,9 @@ def ribbon_blocks(
     return tuple(blocks)
 
 
-@lru_cache(maxsize=512)
+@cached(
+    LRUCache(2**27, lambda moments: 4096 + sum(m.nbytes for m in moments.values())), lock=Lock()
+)
 def _moments(
     first: float,
     second: float,

@@ -75,7 +75,11 @@ def _to_tolerance(
     def filled(levels: IntArray) -> Values:
         return fill_spectrum(_held(rungs.at(levels)), position, fit)
 
-    levels = rungs.levels(np.array(carried.offsets) if carried else 0)
+    levels = rungs.levels(
+        np.array(carried.chosen)
+        if carried
+        else np.array([one.first.max() for one in rungs.ladders])
+    )
     levels = np.broadcast_to(levels.max(axis=1, keepdims=True), levels.shape)
     if not is_affordable(rungs.at(levels)):
         return {}, np.ones(len(position), dtype=bool)

@@ -22,6 +22,7 @@ from sheetwave.analysis.planes import (
     sheets_on,
     tops,
 )
+from sheetwave.drawing.style import annotate, label_panels, literal, panel_figure, value_label
 from sheetwave.geometry.lattice import direct_vectors
 from sheetwave.geometry.outlines import outlines_of
 from sheetwave.materials.bulk import Constant
@@ -30,7 +31,6 @@ from sheetwave.materials.tmdc import Tmdc
 from sheetwave.optics.problem import Layer, Problem, Sheet
 from sheetwave.optics.slicing import sliced, unrolled
 from sheetwave.optics.structure import outlines_in
-from sheetwave.plot.style import annotate, label_panels, literal, panel_figure, value_label
 from sheetwave.study import Study
 
 CELLS = 2

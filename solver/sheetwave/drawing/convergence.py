@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from sheetwave.drawing.style import annotate, curve_style, display_name, label_panels, panel_figure
 from sheetwave.optics.accuracy.ladders import TRUNCATIONS
 from sheetwave.optics.accuracy.table import Series
-from sheetwave.plot.style import annotate, curve_style, display_name, label_panels, panel_figure
 
 _ROUNDING = 1e-16
 

@@ -7,11 +7,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_rgba
 from matplotlib.figure import Figure
 
-from sheetwave.plot.marks import FAILED, MARKS, PENDING, draw_marks
-from sheetwave.plot.raster import cell_image, line_image
-from sheetwave.plot.scales import Scale, colour_limits
-from sheetwave.plot.style import label_axis, label_panels, literal, panel_figure
-from sheetwave.plot.view import Slice, View
+from sheetwave.drawing.marks import FAILED, MARKS, PENDING, draw_marks
+from sheetwave.drawing.raster import cell_image, line_image
+from sheetwave.drawing.scales import Scale, colour_limits
+from sheetwave.drawing.style import label_axis, label_panels, literal, panel_figure
+from sheetwave.drawing.view import Slice, View
 from sheetwave.values import FloatArray
 
 # Rows and columns: a little fewer than a panel has in a PNG, so that every one shows.

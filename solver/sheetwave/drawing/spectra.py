@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sheetwave.plot.marks import MARKS, draw_marks
-from sheetwave.plot.scales import LOG_RANGE
-from sheetwave.plot.style import curve_style, label_axis, label_panels, literal, new_figure
-from sheetwave.plot.view import Row, View
+from sheetwave.drawing.marks import MARKS, draw_marks
+from sheetwave.drawing.scales import LOG_RANGE
+from sheetwave.drawing.style import curve_style, label_axis, label_panels, literal, new_figure
+from sheetwave.drawing.view import Row, View
 
 PANEL_INCHES = (6.4, 2.6)
 # Up to this many samples, each gets a dot: the line between them is only a guide.

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sheetwave.drawing.maps import draw_maps
+from sheetwave.drawing.marks import mark_keys
+from sheetwave.drawing.page import write_page
+from sheetwave.drawing.spectra import draw_point, draw_spectra
+from sheetwave.drawing.style import DOTS_PER_INCH, FIGURE_FORMATS, annotate, save_figure
+from sheetwave.drawing.view import View
 from sheetwave.files import format_of
-from sheetwave.plot.maps import draw_maps
-from sheetwave.plot.marks import mark_keys
-from sheetwave.plot.page import write_page
-from sheetwave.plot.spectra import draw_point, draw_spectra
-from sheetwave.plot.style import DOTS_PER_INCH, FIGURE_FORMATS, annotate, save_figure
-from sheetwave.plot.view import View
 
 PICTURE_FORMATS = (*FIGURE_FORMATS, ".html")
 

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Transform
 
-from sheetwave.plot.view import View
+from sheetwave.drawing.view import View
 from sheetwave.values import FloatArray
 
 

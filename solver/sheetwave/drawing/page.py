@@ -13,13 +13,13 @@ import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
 
+from sheetwave.drawing.maps import colour_scale
+from sheetwave.drawing.marks import MARKS
+from sheetwave.drawing.scales import Scale
+from sheetwave.drawing.spectra import panel_groups, value_axis_label
+from sheetwave.drawing.style import CURVE_COLOURS
+from sheetwave.drawing.view import Slice, View
 from sheetwave.files import replacing
-from sheetwave.plot.maps import colour_scale
-from sheetwave.plot.marks import MARKS
-from sheetwave.plot.scales import Scale
-from sheetwave.plot.spectra import panel_groups, value_axis_label
-from sheetwave.plot.style import CURVE_COLOURS
-from sheetwave.plot.view import Slice, View
 
 
 def write_page(view: View, path: Path) -> None:

@@ -10,8 +10,8 @@ import xarray as xr
 
 from sheetwave.analysis.observables import Quantity, natural_variables, quantities_of
 from sheetwave.analysis.selection import Selection, points_within
+from sheetwave.drawing.scales import Scale, scale_of
 from sheetwave.errors import InputError
-from sheetwave.plot.scales import Scale, scale_of
 from sheetwave.values import FloatArray, IntArray
 
 # A second axis with more values than this makes a map, and with fewer a curve for each.

@@ -11,8 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from sheetwave.analysis.observables import WAVES
 from sheetwave.constants import VACUUM_IMPEDANCE
-from sheetwave.errors import InputError
-from sheetwave.plot.style import (
+from sheetwave.drawing.style import (
     annotate,
     axis_label,
     curve_style,
@@ -21,6 +20,7 @@ from sheetwave.plot.style import (
     panel_figure,
     value_label,
 )
+from sheetwave.errors import InputError
 
 # Fields diverge at a sheet's edge; the colours leave out this share of the strongest pixels.
 BRIGHT_PERCENT = 0.3

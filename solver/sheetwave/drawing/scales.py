@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sheetwave.plot.style import axis_label, value_label
+from sheetwave.drawing.style import axis_label, value_label
 from sheetwave.values import FloatArray, IntArray
 
 _SPECTRAL_NAMES = ("wavelength", "lambda", "energy", "frequency")
