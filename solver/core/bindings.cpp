@@ -40,7 +40,8 @@ void fill_ribbon_transforms(const Array<double>& q, const Array<double>& across,
   }
 }
 
-// Fills γ, as (waves, media), and the E of a unit p and a unit s current, as (waves, 2, interfaces).
+// Fills γ, as (waves, media), and the E of a unit p and a unit s current, as (waves, 2,
+// interfaces).
 void fill_column_responses(Vector permittivity, Vector conductance, std::vector<double> thickness,
                            Index source, const Array<double>& k_squared,
                            const Array<Complex>& gamma, const Array<Complex>& electric) {

@@ -8,7 +8,8 @@ Matrix carried(const Modes& modes, const Matrix& amplitudes, const std::vector<d
   Matrix columns(amplitudes.rows, length(distances));
   for (Index col = 0; col < columns.cols; ++col) {
     Vector factors = modes.crossing(std::abs(distances[col]), columns.rows);
-    for (Index i = 0; i < columns.rows && distances[col] < 0; ++i) factors[i] = std::conj(factors[i]);
+    for (Index i = 0; i < columns.rows && distances[col] < 0; ++i)
+      factors[i] = std::conj(factors[i]);
     multiply_each(columns.column(col), factors.data(), amplitudes.data, columns.rows);
   }
   return columns;
@@ -16,14 +17,16 @@ Matrix carried(const Modes& modes, const Matrix& amplitudes, const std::vector<d
 
 }  // namespace
 
-InnerFields fields_inside(Basis& basis, const Setting& setting, const Solution& solution, Index layer,
-                          const std::vector<double>& depths, const Polarization* polarization) {
+InnerFields fields_inside(Basis& basis, const Setting& setting, const Solution& solution,
+                          Index layer, const std::vector<double>& depths,
+                          const Polarization* polarization) {
   const Index layers = length(solution.thickness), count = length(depths);
   const bool is_layer = 0 <= layer && layer < layers;
   std::vector<double> below_top, above_bottom;
   for (double depth : depths) {
     below_top.push_back(depth * setting.wavenumber);
-    above_bottom.push_back(((is_layer ? solution.thickness[layer] : 0) - depth) * setting.wavenumber);
+    above_bottom.push_back(((is_layer ? solution.thickness[layer] : 0) - depth) *
+                           setting.wavenumber);
   }
   InnerFields fields;
   for (const ModeAmplitudes& sector : solution.inside[layer < 0 ? layers + 1 : layer]) {

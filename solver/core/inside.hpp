@@ -12,9 +12,10 @@ struct InnerFields {
   Matrix normal;
 };
 
-// `layer` and `depths` are as in Probe. Where the layer has a polarisation, the depths must be among
-// the stops of its rule.
-InnerFields fields_inside(Basis& basis, const Setting& setting, const Solution& solution, Index layer,
-                          const std::vector<double>& depths, const Polarization* polarization);
+// `layer` and `depths` are as in Probe. Where the layer has a polarisation, the depths must be
+// among the stops of its rule.
+InnerFields fields_inside(Basis& basis, const Setting& setting, const Solution& solution,
+                          Index layer, const std::vector<double>& depths,
+                          const Polarization* polarization);
 
 }  // namespace sheetwave

@@ -97,7 +97,9 @@ struct Expansion {
   Index order_count() const { return orders.cols; }
   Index interface_count() const { return length(layers) + 1; }
   // The rows of a tangential field, and of a normal one.
-  Index rows() const { return is_fitted() ? fitted.back().first_row + fitted.back().size() : order_count(); }
+  Index rows() const {
+    return is_fitted() ? fitted.back().first_row + fitted.back().size() : order_count();
+  }
   Index normal_rows() const {
     return is_fitted() ? fitted.back().first_normal_row + fitted.back().normal_size : order_count();
   }
@@ -127,6 +129,7 @@ struct Tensor {
 struct WaveResults {
   mutable View<double> leaving, losses;
   mutable MatrixView faces, probes, normal_probes, sheet_fields, patch_currents, patch_sources;
+  mutable MatrixView mode_indices, mode_fields;  // of the first probe's layer
 };
 
 struct WavePlan {

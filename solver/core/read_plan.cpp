@@ -85,7 +85,9 @@ class Record {
       require(false, name, "is not a C-contiguous array of its annotated type");
     }
     const Shape found(array.shape_ptr(), array.shape_ptr() + array.ndim());
-    const auto fits = [](Index wanted, Index size) { return wanted == kAnyLength || wanted == size; };
+    const auto fits = [](Index wanted, Index size) {
+      return wanted == kAnyLength || wanted == size;
+    };
     if (!std::equal(shape.begin(), shape.end(), found.begin(), found.end(), fits)) {
       require(false, name, "has the shape " + text_of(found) + ", not " + text_of(shape));
     }
@@ -130,7 +132,8 @@ Patch read_patch(const Record& record, const Expansion& expansion, Index far_ord
   patch.half_width = record.value<double>("half_width");
   if (patch.is_ribbon) return patch;
   patch.transform = record.input<Complex>("transform", {size, 2, expansion.order_count()});
-  if (far_orders > 0) patch.far_transform = record.input<Complex>("far_transform", {size, 2, far_orders});
+  if (far_orders > 0)
+    patch.far_transform = record.input<Complex>("far_transform", {size, 2, far_orders});
   return patch;
 }
 
@@ -157,7 +160,8 @@ EdgePlan read_edges(const Record& record, const Expansion& expansion, Index medi
     };
     block.rows = item.index("rows", room(block.row_patch) + 1, 1);
     block.moments = item.input<Complex>("moments", {edges.nodes.rows, kAnyLength, block.rows});
-    item.require(block.moments.rows / block.rows <= room(block.col_patch), "moments", "is too wide");
+    item.require(block.moments.rows / block.rows <= room(block.col_patch), "moments",
+                 "is too wide");
   }
   return edges;
 }
@@ -176,7 +180,8 @@ FittedSector read_sector(const Record& record, const Expansion& expansion) {
   sector.first_row = expansion.is_fitted() ? expansion.rows() : 0;
   sector.first_normal_row = expansion.is_fitted() ? expansion.normal_rows() : 0;
   sector.k = record.input<double>("k", {kAnyLength});
-  const Index size = sector.size(), normal = sector.normal_size = record.value<Index>("normal_size");
+  const Index size = sector.size(),
+              normal = sector.normal_size = record.value<Index>("normal_size");
   sector.normal_index = record.indices("normal_index", size, normal, -1);
   sector.gram_parts = record.value<Index>("gram_parts");
   record.require(sector.gram_parts == 1 || sector.gram_parts == 4, "gram_parts", "is not 1 or 4");
@@ -253,6 +258,11 @@ WaveResults read_results(const Record& record, const WavePlan& wave, const Plan&
   results.sheet_fields = record.output<Complex>("sheet_fields", {sheets, 2, rows}, kRequired);
   results.patch_currents = record.output<Complex>("patch_currents", {functions}, kRequired);
   results.patch_sources = record.output<Complex>("patch_sources", {functions}, kRequired);
+  if (record.has("mode_indices")) {
+    record.require(probes > 0, "mode_indices", "needs a probe, which names the layer");
+    results.mode_indices = record.output<Complex>("mode_indices", {2 * rows}, kRequired);
+    results.mode_fields = record.output<Complex>("mode_fields", {2 * rows, 2, rows}, kRequired);
+  }
   return results;
 }
 
@@ -267,8 +277,10 @@ WavePlan read_wave(const Record& record, const Plan& plan, bool is_pump) {
   wave.eta = record.input<double>("eta", {cases});
   wave.permittivity = record.input<Complex>("permittivity", {cases, media});
   wave.conductance = record.input<Complex>("conductance", {cases, sheets});
-  wave.permittivity_tensor = record.input<Complex>("permittivity_tensor", {cases, media, 5}, kOptional);
-  wave.conductance_tensor = record.input<Complex>("conductance_tensor", {cases, sheets, 4}, kOptional);
+  wave.permittivity_tensor =
+      record.input<Complex>("permittivity_tensor", {cases, media, 5}, kOptional);
+  wave.conductance_tensor =
+      record.input<Complex>("conductance_tensor", {cases, sheets, 4}, kOptional);
   record.require(wave.expansion.edges.patches.empty() ||
                      (wave.permittivity_tensor.empty() && wave.conductance_tensor.empty()),
                  "expansion", "has edge functions, which take no tensors");
@@ -349,10 +361,12 @@ Plan read_plan(nb::handle object) {
     record.require(length(last.layers) == layers && last.sheets.size() == first.sheets.size(),
                    "waves", "do not all have the stack of `thickness`");
     for (Index i = plan.swept; i < layers; ++i) {
-      record.require(last.layers[i].copies == 0 || i - last.layers[i].span > plan.swept, "swept", "is repeated");
+      record.require(last.layers[i].copies == 0 || i - last.layers[i].span > plan.swept, "swept",
+                     "is repeated");
     }
   }
-  for (const Record& item : record.records("sources")) plan.sources.push_back(read_source(item, plan));
+  for (const Record& item : record.records("sources"))
+    plan.sources.push_back(read_source(item, plan));
   return plan;
 }
 

@@ -28,12 +28,15 @@ void SectorSystem::solve_media() {
   std::vector<Modes> media;
   media.push_back(uniform_modes(channels_, setting.permittivity[kCover], kHalfSpaceFloor));
   for (Index layer = 0; layer < length(expansion.layers); ++layer) {
-    media.push_back(expansion.layers[layer].copies > 0 ? gap_modes(channels_) : scene_.basis->layer_modes(layer, channels_, sector_));
+    media.push_back(expansion.layers[layer].copies > 0
+                        ? gap_modes(channels_)
+                        : scene_.basis->layer_modes(layer, channels_, sector_));
   }
   media.push_back(uniform_modes(channels_, setting.permittivity[kSubstrate], kHalfSpaceFloor));
   conductances_.resize(expansion.sheets.size());
   for (Index i = 0; i < length(expansion.sheets); ++i) {
-    if (!expansion.sheets[i].has_patches) conductances_[i] = scene_.basis->conductance(i, channels_, sector_);
+    if (!expansion.sheets[i].has_patches)
+      conductances_[i] = scene_.basis->conductance(i, channels_, sector_);
   }
   if (patches_.count() > 0) transform_ = patches_.transform(setting, channels_, false);
   media_ = std::move(media);
@@ -66,7 +69,8 @@ Scattering SectorSystem::copies_before(Index layer) const {
   for (Index i = first; i < layer; ++i) layers.push_back(&media_[i + 1]);
   std::vector<Operator> conductance(plan.span + 1);
   for (Index sheet : plan.copied_sheets) {
-    sum_into(conductance.at(scene_.expansion.sheets[sheet].interface - first), conductances_[sheet]);
+    sum_into(conductance.at(scene_.expansion.sheets[sheet].interface - first),
+             conductances_[sheet]);
   }
   return scattering_of_copies(media_[layer + 1], std::move(layers),
                               {&scene_.thickness[first], &scene_.thickness[layer]},
@@ -99,15 +103,15 @@ void SectorSystem::solve(const Sources& sources, Thicknesses swept, Solution& so
   if (!stack_) build_stack();
   radiated_.assign(forcings.size(), {});
   for (Index layer = 0; layer < length(forcings); ++layer) {
-    if (power_of(forcings[layer]) > 0) radiate(layer, sources.polarizations[layer]->rule, forcings[layer]);
+    if (power_of(forcings[layer]) > 0)
+      radiate(layer, sources.polarizations[layer]->rule, forcings[layer]);
   }
 
   // Seen from inside, an incident wave is the current -2 Y E on the face that it meets.
   sum_into(scene_.from_below ? currents.back() : currents.front(),
            act(stack_->half_space(scene_.from_below).magnetic, incident), -2);
   if (patches_.count() == 0) {
-    return record(respond(currents, swept, needs_flux(solution)), incident, swept, 0,
-                  solution);
+    return record(respond(currents, swept, needs_flux(solution)), incident, swept, 0, solution);
   }
   for (Index col = 0; col < swept.count; ++col) {
     std::vector<Matrix> point_currents, point_sources;
@@ -129,9 +133,11 @@ std::array<Matrix, 2> SectorSystem::forcing(Index layer, const Polarization& pol
 }
 
 // The amplitudes obey d' = iγ d + (W⁻¹a + V⁻¹b) / 2 and u' = -iγ u + (W⁻¹a - V⁻¹b) / 2.
-void SectorSystem::radiate(Index layer, const DepthRule& rule, const std::array<Matrix, 2>& forcing) {
+void SectorSystem::radiate(Index layer, const DepthRule& rule,
+                           const std::array<Matrix, 2>& forcing) {
   const Modes& modes = stack_->layer(layer);
-  const Matrix a = act(modes.electric_inverse, forcing[0]), b = act(modes.magnetic_inverse, forcing[1]);
+  const Matrix a = act(modes.electric_inverse, forcing[0]),
+               b = act(modes.magnetic_inverse, forcing[1]);
   Matrix down, up;
   sum_into(down, a, 0.5);
   sum_into(down, b, 0.5);
@@ -143,7 +149,8 @@ void SectorSystem::radiate(Index layer, const DepthRule& rule, const std::array<
 InterfaceFields SectorSystem::respond(const std::vector<Matrix>& currents, Thicknesses swept,
                                       bool with_flux) {
   std::vector<Radiated> at_faces;
-  for (const auto& [up, down] : radiated_) at_faces.push_back({column_of(up, 0), column_of(down, down.cols - 1)});
+  for (const auto& [up, down] : radiated_)
+    at_faces.push_back({column_of(up, 0), column_of(down, down.cols - 1)});
   return stack_->respond(currents, swept, with_flux, at_faces);
 }
 
@@ -160,8 +167,8 @@ void SectorSystem::solve_with_patches(const std::vector<Matrix>& currents,
       system.solve(respond(currents, {&swept, 1}, false).electric, sources);
   std::vector<Matrix> all_currents = currents;
   system.add_currents(all_currents, coefficients);
-  record(respond(all_currents, {&swept, 1}, needs_flux(solution)), incident, {&swept, 1},
-         column, solution);
+  record(respond(all_currents, {&swept, 1}, needs_flux(solution)), incident, {&swept, 1}, column,
+         solution);
   record_tail(system.tail(), coefficients, column, solution);
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     patches_.add_selected(solution.patches[patch].columns(column, 1), coefficients[patch]);
@@ -254,7 +261,8 @@ void SectorSystem::record_tail(const Tail& tail, const std::vector<Matrix>& coef
 // E = W (d + u) and h = V (d - u).
 void SectorSystem::record_inside(const InterfaceFields& fields, const Matrix& incident,
                                  Solution& solution) const {
-  const auto amplitudes = [&](const Modes& modes, const Matrix& electric, const Matrix& flux, double sign) {
+  const auto amplitudes = [&](const Modes& modes, const Matrix& electric, const Matrix& flux,
+                              double sign) {
     Matrix sum = Matrix::zeros(channels_.size(), 1);
     add_to(sum, act(modes.electric_inverse, electric), 0.5);
     add_to(sum, act(modes.magnetic_inverse, flux), 0.5 * sign);
@@ -274,8 +282,12 @@ void SectorSystem::record_inside(const InterfaceFields& fields, const Matrix& in
     if (is_below == scene_.from_below) add_to(arriving, incident);
     add_to(leaving, is_below ? fields.electric.back() : fields.electric.front());
     add_to(leaving, arriving, -1);
-    solution.inside[layers + !is_below].push_back({&channels_, &stack_->half_space(is_below),
-        is_below ? leaving : arriving, is_below ? arriving : leaving, {}, {}});
+    solution.inside[layers + !is_below].push_back({&channels_,
+                                                   &stack_->half_space(is_below),
+                                                   is_below ? leaving : arriving,
+                                                   is_below ? arriving : leaving,
+                                                   {},
+                                                   {}});
   }
 }
 

@@ -42,7 +42,8 @@ class SectorSystem {
   void record_losses(const InterfaceFields& fields, View<double> losses) const;
   void record_tail(const Tail& tail, const std::vector<Matrix>& coefficients, Index column,
                    Solution& solution) const;
-  void record_inside(const InterfaceFields& fields, const Matrix& incident, Solution& solution) const;
+  void record_inside(const InterfaceFields& fields, const Matrix& incident,
+                     Solution& solution) const;
   bool needs_flux(const Solution& solution) const;
 
   Scene& scene_;
@@ -53,7 +54,7 @@ class SectorSystem {
   std::optional<Stack> stack_;
   Matrix transform_;
   std::vector<Operator> conductances_;  // by sheet
-  std::vector<Radiated> radiated_;  // by layer, with a column for each end of a panel
+  std::vector<Radiated> radiated_;      // by layer, with a column for each end of a panel
 };
 
 }  // namespace sheetwave

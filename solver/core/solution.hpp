@@ -16,7 +16,8 @@ struct Polarization {
 struct Sources {
   std::vector<Field> currents;  // on each interface
   std::vector<Matrix> patches;  // ⟨b, j_nl⟩
-  std::vector<std::optional<Polarization>> polarizations;  // by layer; empty if there is no bulk source
+  std::vector<std::optional<Polarization>>
+      polarizations;  // by layer; empty if there is no bulk source
   Field incident;
 };
 

@@ -9,7 +9,8 @@ namespace {
 
 // Appends one column of a matrix that may be empty.
 Complex* append(Complex* target, const Matrix& part, Index column, Index rows) {
-  return part.empty() ? std::fill_n(target, rows, 0) : std::copy_n(part.column(column), rows, target);
+  return part.empty() ? std::fill_n(target, rows, 0)
+                      : std::copy_n(part.column(column), rows, target);
 }
 
 Complex* append(Complex* target, const Field& field, Index column, Index rows) {
@@ -38,7 +39,8 @@ Wave::Wave(const Plan& plan, const WavePlan& wave)
                                          [](const LayerPlan& layer) { return !layer.is_coherent; });
   scene_.phase.slot = (&wave - plan.waves.data()) * incoherent;
   scene_.phase.slots = length(plan.waves) * incoherent;
-  scene_.basis = (expansion().is_fitted() ? fitted_basis : plane_wave_basis)(expansion(), scene_.setting);
+  scene_.basis =
+      (expansion().is_fitted() ? fitted_basis : plane_wave_basis)(expansion(), scene_.setting);
 }
 
 Setting Wave::setting_of(Index index) const {
@@ -129,7 +131,8 @@ Field Wave::sheet_field(Index sheet, const Solution& solution) const {
 }
 
 VectorField Wave::inside(Index layer, const std::vector<double>& depths, const Solution& solution) {
-  InnerFields fields = fields_inside(*scene_.basis, scene_.setting, solution, layer, depths, nullptr);
+  InnerFields fields =
+      fields_inside(*scene_.basis, scene_.setting, solution, layer, depths, nullptr);
   if (squared_norm(fields.normal) == 0) fields.normal = {};
   return {std::move(fields.electric[0]), std::move(fields.electric[1]), std::move(fields.normal)};
 }
@@ -145,7 +148,8 @@ void Wave::write_faces(const Solution& solution, Index first) const {
                                  ? squared(std::hypot(k[0], k[1]) / wavenumber())
                                  : squared(k[0] / wavenumber()) + squared(k[1] / wavenumber());
     for (Index side : {kCover, kSubstrate}) {
-      gamma[side].push_back(downward_root(setting.permittivity[side].xx - k_squared, kHalfSpaceFloor));
+      gamma[side].push_back(
+          downward_root(setting.permittivity[side].xx - k_squared, kHalfSpaceFloor));
     }
   }
   for (Index col = 0; col < solution.leaving.cols; ++col) {
@@ -184,9 +188,11 @@ void Wave::write_near_fields(const Solution& solution, const Sources& sources) {
       for (const Field* part : std::array<const Field*, 3>{&fields.magnetic, &along, &across}) {
         target = append(target, *part, col, rows);
       }
-      append(results.normal_probes.column(first + col), fields.normal, col, expansion().normal_rows());
+      append(results.normal_probes.column(first + col), fields.normal, col,
+             expansion().normal_rows());
     }
   }
+  if (results.mode_indices.rows) write_modes(solution.inside.at(plan_.probes[0].layer));
   for (Index sheet = 0; sheet < length(expansion().sheets); ++sheet) {
     append(results.sheet_fields.column(sheet), sheet_field(sheet, solution), 0, rows);
   }
@@ -195,6 +201,20 @@ void Wave::write_near_fields(const Solution& solution, const Sources& sources) {
     const Matrix overlap(expansion().edges.patches[patch].overlap);
     currents = append(currents, solution.patches[patch], 0, overlap.rows);
     driving = append(driving, Lu<Complex>(overlap).solve(sources.patches[patch]), 0, overlap.rows);
+  }
+}
+
+void Wave::write_modes(const std::vector<ModeAmplitudes>& sectors) const {
+  Index written = 0;
+  for (const ModeAmplitudes& sector : sectors) {
+    const Index count = length(sector.modes->gamma);
+    Field fields;
+    sector.channels->add_expanded(fields, sector.modes->electric * Matrix::identity(count, count),
+                                  0, count);
+    for (Index mode = 0; mode < count; ++mode, ++written) {
+      wave_.results.mode_indices.begin()[written] = sector.modes->gamma[mode];
+      append(wave_.results.mode_fields.column(written), fields, mode, expansion().rows());
+    }
   }
 }
 

@@ -33,6 +33,7 @@ class Wave {
   Setting setting_of(Index index) const;
   void write_faces(const Solution& solution, Index first) const;
   void write_near_fields(const Solution& solution, const Sources& sources);
+  void write_modes(const std::vector<ModeAmplitudes>& sectors) const;
 
   const Plan& plan_;
   const WavePlan& wave_;

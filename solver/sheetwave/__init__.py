@@ -4,8 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sheetwave.analysis.detector import detector as detector
     from sheetwave.analysis.resonances import resonances as resonances
     from sheetwave.analysis.spectrum import spectrum as spectrum
+    from sheetwave.api.check import check as check
+    from sheetwave.api.check import load_study as load_study
+    from sheetwave.api.export import export as export
+    from sheetwave.api.plot import plot as plot
+    from sheetwave.api.points import converge as converge
+    from sheetwave.api.points import fields as fields
+    from sheetwave.api.stages import modes as modes
+    from sheetwave.api.stages import scattering_matrix as scattering_matrix
+    from sheetwave.design.optimize import optimize as optimize
     from sheetwave.errors import InputError as InputError
     from sheetwave.errors import SweepStopped as SweepStopped
     from sheetwave.store.result import open_refined as open_refined
@@ -24,6 +34,16 @@ _EXPORTS = {
     "open_refined": "store.result",
     "spectrum": "analysis.spectrum",
     "resonances": "analysis.resonances",
+    "check": "api.check",
+    "load_study": "api.check",
+    "fields": "api.points",
+    "converge": "api.points",
+    "plot": "api.plot",
+    "export": "api.export",
+    "modes": "api.stages",
+    "scattering_matrix": "api.stages",
+    "detector": "analysis.detector",
+    "optimize": "design.optimize",
     "InputError": "errors",
     "SweepStopped": "errors",
     "SweepWarning": "store.status",

@@ -24,3 +24,4 @@ LAYERS = 1000  # entries of the stack, with the slices of each counted
 SHAPES = 200
 VERTICES = 1000
 PUMPS = 3
+OBJECTIVE_LENGTH = 200

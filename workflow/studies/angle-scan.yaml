@@ -30,3 +30,6 @@ sweep:
   theta: {start: 0 deg, stop: 20 deg, count: 201}
   wavelength: {start: 6 um, stop: 9 um, count: 601}
 refine: {along: wavelength, budget: 16000, rounds: 8}
+interpolate: {along: wavelength}
+plot:
+  panels: [{var: R}, {var: "A:log", limits: [0.002, 0.2]}, {var: harmonic}]

@@ -22,3 +22,9 @@ sweep:
   height: {start: 50 nm, stop: 300 nm, count: 501}
   wavelength: {start: 200 nm, stop: 700 nm, count: 1001}
 refine: {along: wavelength, budget: 6000, rounds: 2}
+plot:
+  panels:
+    - {var: R}
+    - {var: A}
+    - {var: harmonic}
+    - {var: A, sel: [wavelength=590:645, height=90:230], branches: A}

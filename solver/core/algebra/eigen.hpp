@@ -13,8 +13,8 @@ std::vector<double> hermitian_eigensystem(Dense<T>& matrix);
 Vector general_eigensystem(Matrix& matrix);
 
 // A layer's matrix grows as k² from its first row to its last. Beyond this norm, rounding errors of
-// the order of the norm would spoil the small eigenvalues, which matter most. Only a QR iteration that
-// starts from the large end, and never multiplies back by the whole matrix, keeps them exact.
+// the order of the norm would spoil the small eigenvalues, which matter most. Only a QR iteration
+// that starts from the large end, and never multiplies back by the whole matrix, keeps them exact.
 inline constexpr double kSteepNorm = 1e8;
 
 // An iteration that is given a NaN may never end.

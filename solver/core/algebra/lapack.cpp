@@ -53,8 +53,8 @@ Vector real_eigensystem(Matrix& matrix) {
   Dense<double> real(matrix), vectors(size, size);
   std::vector<double> re(size), im(size), work(space);
   int info = 0;
-  dgeev('N', 'V', size, real.begin(), size, re.data(), im.data(), vectors.begin(), size, vectors.begin(),
-        size, work.data(), space, &info);
+  dgeev('N', 'V', size, real.begin(), size, re.data(), im.data(), vectors.begin(), size,
+        vectors.begin(), size, work.data(), space, &info);
   require_success(info, Failure::kNoConvergence);
   Vector values(size);
   for (Index col = 0; col < size; ++col) {
@@ -78,15 +78,15 @@ void load(const std::function<void*(const char*)>& find) {
 }
 
 template <class T>
-void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right, double factor,
-                   double kept, Form left_form, Form right_form) {
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right,
+                   double factor, double kept, Form left_form, Form right_form) {
   const Index inner = left_form == Form::kPlain ? left.cols : left.rows;
   pick<T>(dgemm, zgemm)(left_form, right_form, narrow(target.rows), narrow(target.cols),
                         narrow(inner), T(factor), left.data, narrow(left.stride), right.data,
                         narrow(right.stride), T(kept), target.begin(), narrow(target.stride));
 }
-template void multiply_into(View<double>, const ConstView<double>&, const ConstView<double>&, double,
-                            double, Form, Form);
+template void multiply_into(View<double>, const ConstView<double>&, const ConstView<double>&,
+                            double, double, Form, Form);
 template void multiply_into(MatrixView, const ConstMatrix&, const ConstMatrix&, double, double,
                             Form, Form);
 
@@ -138,8 +138,8 @@ std::vector<double> hermitian_eigensystem(Matrix& matrix) {
   Matrix work(space, 1);
   Dense<double> reals(space, 1);
   int info = 0;
-  zheevd('V', 'L', size, matrix.begin(), size, values.data(), work.begin(), space, reals.begin(), space,
-         integers.data(), narrow(length(integers)), &info);
+  zheevd('V', 'L', size, matrix.begin(), size, values.data(), work.begin(), space, reals.begin(),
+         space, integers.data(), narrow(length(integers)), &info);
   require_success(info, Failure::kNoConvergence);
   return values;
 }
@@ -151,8 +151,8 @@ Vector general_eigensystem(Matrix& matrix) {
   Matrix vectors(size, size), work(space, 1);
   std::vector<double> reals(2 * size);
   int info = 0;
-  zgeev('N', 'V', size, matrix.begin(), size, values.data(), vectors.begin(), size, vectors.begin(), size,
-        work.begin(), space, reals.data(), &info);
+  zgeev('N', 'V', size, matrix.begin(), size, values.data(), vectors.begin(), size, vectors.begin(),
+        size, work.begin(), space, reals.data(), &info);
   require_success(info, Failure::kNoConvergence);
   matrix = std::move(vectors);
   return values;

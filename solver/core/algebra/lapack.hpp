@@ -11,8 +11,8 @@ namespace sheetwave::lapack {
 void load(const std::function<void*(const char*)>& find);
 
 template <class T>
-void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right, double factor,
-                   double kept, Form left_form, Form right_form);
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right,
+                   double factor, double kept, Form left_form, Form right_form);
 
 // Pivots count from 1.
 template <class T>

@@ -83,8 +83,8 @@ struct Tiles {
 }  // namespace
 
 template <class T>
-void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right, double factor,
-                   double kept, Form left_form, Form right_form) {
+void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>& right,
+                   double factor, double kept, Form left_form, Form right_form) {
   if (target.empty()) return;
   tally<T>(1.0 * left.rows * left.cols * target.cols);
   if (left.rows * left.cols > kMostOwnEntries) {
@@ -110,8 +110,8 @@ void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>&
            right_form == Form::kAdjoint ? -1.0 : 1.0}
       .fill();
 }
-template void multiply_into(View<double>, const ConstView<double>&, const ConstView<double>&, double,
-                            double, Form, Form);
+template void multiply_into(View<double>, const ConstView<double>&, const ConstView<double>&,
+                            double, double, Form, Form);
 template void multiply_into(MatrixView, const ConstMatrix&, const ConstMatrix&, double, double,
                             Form, Form);
 

@@ -14,8 +14,8 @@ void multiply_into(View<T> target, const ConstView<T>& left, const ConstView<T>&
                    Form right_form = Form::kPlain);
 
 template <class T>
-Dense<T> multiply(const ConstView<T>& left, const ConstView<T>& right, Form left_form = Form::kPlain,
-                  Form right_form = Form::kPlain) {
+Dense<T> multiply(const ConstView<T>& left, const ConstView<T>& right,
+                  Form left_form = Form::kPlain, Form right_form = Form::kPlain) {
   Dense<T> product(left_form == Form::kPlain ? left.rows : left.cols,
                    right_form == Form::kPlain ? right.cols : right.rows);
   multiply_into(product, left, right, 1, 0, left_form, right_form);

@@ -51,7 +51,9 @@ inline bool is_lossless(const std::vector<Tensor>& media) {
 
 // Whether a TM problem in these media is Hermitian and definite.
 inline bool is_dielectric(const std::vector<Tensor>& media) {
-  const auto is_positive = [](const Tensor& m) { return m.xx.real() > 0 && m.is_diagonal() && m.yy.real() > 0; };
+  const auto is_positive = [](const Tensor& m) {
+    return m.xx.real() > 0 && m.is_diagonal() && m.yy.real() > 0;
+  };
   return is_lossless(media) && std::all_of(media.begin(), media.end(), is_positive);
 }
 

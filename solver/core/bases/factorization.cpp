@@ -48,7 +48,8 @@ Matrix Factorization::toeplitz_of(Function function) const {
   Matrix table = Matrix::zeros(pattern_->indicators.rows, 1);
   table(table.rows / 2, 0) = background;
   for (Index region = 0; region < pattern_->indicators.cols; ++region) {
-    add_to(table, pattern_->indicators.columns(region, 1), function(values_[region + 1]) - background);
+    add_to(table, pattern_->indicators.columns(region, 1),
+           function(values_[region + 1]) - background);
   }
   return toeplitz(*expansion_, table.data);
 }
@@ -71,7 +72,8 @@ void Factorization::factorize_across_x() {
   reciprocal_ = toeplitz_of([](const Tensor& f) { return 1.0 / f.xx; });
   xx_ = inverse_rule_ = inverse(reciprocal_);
   yy_ = toeplitz_of([](const Tensor& f) { return f.yy - f.yx * f.xy / f.xx; });
-  if (std::all_of(values_.begin(), values_.end(), [](const Tensor& f) { return f.is_diagonal(); })) {
+  if (std::all_of(values_.begin(), values_.end(),
+                  [](const Tensor& f) { return f.is_diagonal(); })) {
     return;
   }
   const Matrix right = toeplitz_of([](const Tensor& f) { return f.xy / f.xx; });

@@ -5,11 +5,13 @@
 
 namespace sheetwave {
 
-// The product rule holds along an edge, and the inverse rule across it (L. Li, J. Opt. Soc. Am. A 13,
-// 1870, 1996). With N the normal-vector field, and g the mean of f_xx and f_yy,
+// The product rule holds along an edge, and the inverse rule across it (L. Li, J. Opt. Soc. Am. A
+// 13, 1870, 1996). With N the normal-vector field, and g the mean of f_xx and f_yy,
 //   tensor = [f] + ½ ([N Nᵀ] Δ + Δ [N Nᵀ]),   Δ = [1/g]⁻¹ - [g].
-// Where the pattern has no `normals`, N is x̂, and with A = [1/f_xx]⁻¹ the rule is exact for tensors:
-//   xx = A,   xy = A [f_xy/f_xx],   yx = [f_yx/f_xx] A,   yy = [f_yy - f_yx f_xy/f_xx] + yx [f_xy/f_xx].
+// Where the pattern has no `normals`, N is x̂, and with A = [1/f_xx]⁻¹ the rule is exact for
+// tensors:
+//   xx = A,   xy = A [f_xy/f_xx],   yx = [f_yx/f_xx] A,   yy = [f_yy - f_yx f_xy/f_xx] + yx
+//   [f_xy/f_xx].
 class Factorization {
  public:
   // `values` holds f in the background, then in each region of the pattern.
@@ -21,8 +23,8 @@ class Factorization {
   const Matrix& reciprocal() const { return reciprocal_; }  // [1/g]
 
   Matrix tensor(const Channels& channels) const;
-  // For a scalar f: leaves the part of E along the edges in `electric`, and returns f E across them.
-  // Both are continuous.
+  // For a scalar f: leaves the part of E along the edges in `electric`, and returns f E across
+  // them. Both are continuous.
   Field split(Field& electric) const;
 
  private:

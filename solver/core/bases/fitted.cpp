@@ -1,5 +1,6 @@
 // The fitted basis (docs/theory.md). A material's matrix is its Galerkin matrix, the sum over the
-// mesh's regions of the material times the region's Gram matrix, so no factorisation rule is needed.
+// mesh's regions of the material times the region's Gram matrix, so no factorisation rule is
+// needed.
 #include <map>
 
 #include "bases/basis.hpp"
@@ -56,8 +57,8 @@ class FittedBasis final : public Basis {
     }
     Matrix p = p_matrix(layer, channels, *sector.fitted);
     if (p_waves < q.rows) {
-      // A short p mode has an s part of order 1 / k², which Q multiplies by k². Scaled by k, the two
-      // couplings between s and p are equally large, and that part keeps its digits.
+      // A short p mode has an s part of order 1 / k², which Q multiplies by k². Scaled by k, the
+      // two couplings between s and p are equally large, and that part keeps its digits.
       Vector scales(q.rows, 1);
       for (Index i = 0; i < q.rows; ++i) {
         if (!channels.is_p(i)) scales[i] = std::sqrt(1 + channels.k_squared(i));

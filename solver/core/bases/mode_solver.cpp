@@ -56,8 +56,9 @@ Family ModeSolver::family(const Channels& channels, Sector sector) {
       return u[0] * v[0] * factorization_->reciprocal()(i, j);
     });
     metrics_[sector.parity] =
-        is_dielectric(media) ? definite_metric(std::move(reciprocal))
-                             : Metric{std::move(reciprocal), factorization_->tensor(channels), false};
+        is_dielectric(media)
+            ? definite_metric(std::move(reciprocal))
+            : Metric{std::move(reciprocal), factorization_->tensor(channels), false};
   }
   return tm_family(p_matrix(channels), metrics_[sector.parity]);
 }

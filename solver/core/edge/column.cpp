@@ -48,8 +48,9 @@ Column::Column(Vector permittivity, Vector conductance, std::vector<double> thic
       crossing_(thickness_.size()),
       outward_(thickness_.size()) {}
 
-// The transmission-line recursion, from each half space to the source. With X = exp(iγd), a layer of
-// admittance Y turns the admittance Y' beyond it into Y (Y + Y' - X² (Y - Y')) / (Y + Y' + X² (Y - Y')).
+// The transmission-line recursion, from each half space to the source. With X = exp(iγd), a layer
+// of admittance Y turns the admittance Y' beyond it into Y (Y + Y' - X² (Y - Y')) / (Y + Y' + X² (Y
+// - Y')).
 void Column::respond(double k_squared, bool is_p, Response* responses) {
   const Index layers = length(thickness_);
   for (Index i = 0; i < layers + 2; ++i) {

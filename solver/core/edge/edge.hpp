@@ -30,8 +30,7 @@ class EdgeSystem {
   };
   ConstMatrix transform_of(Index patch) const;
   void eliminate_interior(Index patch, Matrix self, MatrixView system);
-  void add_stack(MatrixView system, Stack& stack, double swept_thickness,
-                 Index interfaces) const;
+  void add_stack(MatrixView system, Stack& stack, double swept_thickness, Index interfaces) const;
 
   const Patches& patches_;
   const Matrix& transform_;

@@ -13,8 +13,8 @@ class Patches {
   const Patch& plan(Index patch) const { return plans_[patch]; }
   Index interface(Index patch) const { return expansion_.sheets[plan(patch).sheet].interface; }
   Index size(Index patch) const { return plan(patch).overlap.rows / stride_; }
-  // Only the first few functions of a patch are coupled to the stack's orders or other patches. Those of all
-  // patches are numbered together, from `first_coupled`.
+  // Only the first few functions of a patch are coupled to the stack's orders or other patches.
+  // Those of all patches are numbered together, from `first_coupled`.
   Index coupled(Index patch) const { return plan(patch).coupled / stride_; }
   Index first_coupled(Index patch) const { return starts_[patch]; }
   Index all_coupled() const { return starts_.back(); }

@@ -16,7 +16,8 @@ struct Sector {
   const FittedSector* fitted = nullptr;
 };
 
-// Orthonormal, real combinations of orders, or the fitted waves as they are. Uniform media are diagonal in them.
+// Orthonormal, real combinations of orders, or the fitted waves as they are. Uniform media are
+// diagonal in them.
 class Channels {
  public:
   Channels(const Expansion& expansion, const Setting& setting, Sector sector);

@@ -160,7 +160,8 @@ Modes general_modes(const Matrix& p, const Matrix& q, const Vector& scales) {
   Matrix magnetic = multiply(q, electric);
   scale_columns(magnetic, reciprocals(gamma).data());
   for (Index mode = 0; mode < length(gamma); ++mode) {
-    if (std::abs(gamma[mode]) > kNearCutOff || squared_norm(magnetic.columns(mode, 1)) > 1) continue;
+    if (std::abs(gamma[mode]) > kNearCutOff || squared_norm(magnetic.columns(mode, 1)) > 1)
+      continue;
     const Matrix exact = Lu<Complex>(p).solve(Matrix(electric.columns(mode, 1)));
     for (Index row = 0; row < exact.rows; ++row) magnetic(row, mode) = gamma[mode] * exact(row, 0);
   }

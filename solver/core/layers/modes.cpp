@@ -33,7 +33,8 @@ Vector Modes::crossing(double thickness, Index count) const {
   Vector factors(count);
   for (Index i = 0; i < count; ++i) {
     const double decay = gamma[i].imag() * thickness;
-    const double phase = gamma[i].real() * thickness + (phase_offsets.empty() ? 0 : phase_offsets[i]);
+    const double phase =
+        gamma[i].real() * thickness + (phase_offsets.empty() ? 0 : phase_offsets[i]);
     const double size = decay == 0 ? 1 : decay > kVanished ? 0 : std::exp(-decay);
     factors[i] = phase == 0 ? Complex(size) : std::polar(size, phase);
   }

@@ -22,7 +22,8 @@ ConstMatrix columns_or_nothing(const Matrix& matrix, Index first, Index count) {
 
 }  // namespace
 
-Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes, bool is_upper) {
+Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes,
+           bool is_upper) {
   Operator field, flux = half_space.magnetic;
   for (Interface& interface : interfaces) {
     const bool faces_swept = &interface == &interfaces.back();
@@ -52,8 +53,9 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swe
       step.crossing = inner.crossing(step.interface.thickness, step.kept);
       step.crossing.resize(size);
       scale_rows(reflection_.entries, step.crossing.data());
-      const Operator returned = inner.copies ? through_copies(step, *inner.copies, is_upper)
-                                             : product(reflection_, Operator::diagonal(step.crossing));
+      const Operator returned = inner.copies
+                                    ? through_copies(step, *inner.copies, is_upper)
+                                    : product(reflection_, Operator::diagonal(step.crossing));
       field = inner.electric;
       flux = inner.magnetic;
       sum_into(field, product(inner.electric, returned));
@@ -66,7 +68,8 @@ Side::Side(const Modes& half_space, std::vector<Interface> interfaces, Index swe
 // Returns the reflection on the inner side of the copies.
 Operator Side::through_copies(Step& step, const Scattering& copies, bool is_upper) const {
   const Operator &outer = is_upper ? copies.from_above : copies.from_below,
-                 &in = is_upper ? copies.down : copies.up, &out = is_upper ? copies.up : copies.down;
+                 &in = is_upper ? copies.down : copies.up,
+                 &out = is_upper ? copies.up : copies.down;
   const Operator trips = round_trips(outer, reflection_);
   step.outwards = product(trips, out);
   step.returned = product(trips, outer);
@@ -112,8 +115,8 @@ Side::Emission Side::emit(const std::vector<Drive>& drives) const {
   return emission;
 }
 
-void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving, Index columns,
-                    std::vector<Matrix>* inner_flux) const {
+void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving,
+                    Index columns, std::vector<Matrix>* inner_flux) const {
   if (inner_flux) inner_flux->resize(size());
   for (Index i = size() - 1; i >= 0; --i) {
     const Step& step = steps_[i];
@@ -135,7 +138,8 @@ void Side::complete(Emission& emission, const std::vector<Drive>& drives, Matrix
     broadcast(emission.outgoing[i], columns);
     sum_into(outgoing, std::move(emission.outgoing[i]));
     const Step& outer = steps_[i - 1];
-    arriving = outer.outwards.empty() ? crossed(outgoing, outer.crossing, outer.kept) : act(outer.outwards, outgoing);
+    arriving = outer.outwards.empty() ? crossed(outgoing, outer.crossing, outer.kept)
+                                      : act(outer.outwards, outgoing);
   }
 }
 
@@ -190,8 +194,10 @@ void Stack::set_thickness(double thickness) {
   thickness_ = thickness;
 }
 
-// From the amplitudes that the two sides send into the swept layer to those that arrive at its faces.
-void Stack::bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top, MatrixView at_bottom) const {
+// From the amplitudes that the two sides send into the swept layer to those that arrive at its
+// faces.
+void Stack::bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top,
+                   MatrixView at_bottom) const {
   const Index kept = length(crossing_), columns = at_top.cols;
   const auto reflected = [&](const Matrix& reflection, const Matrix& arriving) {
     if (!has_diagonal_cavity_) return multiply(reflection.leading(kept, kept), arriving);
@@ -224,7 +230,8 @@ InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses 
   }
   for (Index step = 0, i = interfaces - 1; step < lower_.size(); ++step, --i) {
     lower_drives[step].current = currents[i];
-    if (!radiated.empty()) lower_drives[step] = {currents[i], radiated[i - 1].down, radiated[i - 1].up};
+    if (!radiated.empty())
+      lower_drives[step] = {currents[i], radiated[i - 1].down, radiated[i - 1].up};
   }
   Side::Emission upper = upper_.emit(upper_drives), lower = lower_.emit(lower_drives);
 
@@ -243,8 +250,10 @@ InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses 
     }
   }
   std::vector<Matrix> upper_flux, lower_flux;
-  upper_.complete(upper, upper_drives, std::move(at_top), columns, with_flux ? &upper_flux : nullptr);
-  lower_.complete(lower, lower_drives, std::move(at_bottom), columns, with_flux ? &lower_flux : nullptr);
+  upper_.complete(upper, upper_drives, std::move(at_top), columns,
+                  with_flux ? &upper_flux : nullptr);
+  lower_.complete(lower, lower_drives, std::move(at_bottom), columns,
+                  with_flux ? &lower_flux : nullptr);
 
   InterfaceFields fields;
   for (Index i = 0; i < interfaces; ++i) {

@@ -1,7 +1,8 @@
 // The fields that sources make in a stack of layers. docs/theory.md derives the recursion.
 //
 // One layer, the swept one, may change its thickness from one solution to the next. What lies above
-// and below it is reduced once to two reflection matrices, so a new thickness costs one small system.
+// and below it is reduced once to two reflection matrices, so a new thickness costs one small
+// system.
 #pragma once
 
 #include "layers/modes.hpp"
@@ -43,14 +44,15 @@ class Side {
   };
 
   Side() = default;
-  Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes, bool is_upper);
+  Side(const Modes& half_space, std::vector<Interface> interfaces, Index swept_modes,
+       bool is_upper);
 
   Index size() const { return length(steps_); }
   const Operator& reflection() const { return reflection_; }
   Emission emit(const std::vector<Drive>& drives) const;
   // E on each interface, and the outward h on its inner side, with `arriving` from the swept layer.
-  void complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving, Index columns,
-                std::vector<Matrix>* inner_flux) const;
+  void complete(Emission& emission, const std::vector<Drive>& drives, Matrix arriving,
+                Index columns, std::vector<Matrix>* inner_flux) const;
   const Operator& conductance(Index step) const { return steps_[step].interface.conductance; }
 
  private:
@@ -73,9 +75,9 @@ class Side {
 
 class Stack {
  public:
-  // `media` runs from the cover to the substrate, and must outlive this. `swept` counts layers; one past the last layer
-  // means that the substrate takes its place. `thickness[swept]` is the least that will be asked
-  // for.
+  // `media` runs from the cover to the substrate, and must outlive this. `swept` counts layers; one
+  // past the last layer means that the substrate takes its place. `thickness[swept]` is the least
+  // that will be asked for.
   Stack(std::vector<const Modes*> media, const std::vector<double>& thickness,
         std::vector<Operator> conductance, Index swept);
 
@@ -84,12 +86,15 @@ class Stack {
   InterfaceFields respond(const std::vector<Matrix>& currents, Thicknesses thickness,
                           bool with_flux, const std::vector<Radiated>& radiated = {});
   const Modes& layer(Index index) const { return *media_[index + 1]; }
-  const Modes& half_space(bool is_below) const { return *(is_below ? media_.back() : media_.front()); }
+  const Modes& half_space(bool is_below) const {
+    return *(is_below ? media_.back() : media_.front());
+  }
   bool is_diagonal() const { return is_diagonal_; }
 
  private:
   void set_thickness(double thickness);
-  void bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top, MatrixView at_bottom) const;
+  void bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top,
+              MatrixView at_bottom) const;
 
   std::vector<const Modes*> media_;
   Index swept_;

@@ -7,7 +7,8 @@ namespace sheetwave {
 namespace {
 
 // Over a panel the source turns by this many radians at most, or is this many times as wide as the
-// one nearer to the face. The first spans this many decay lengths, but no less of the layer than so.
+// one nearer to the face. The first spans this many decay lengths, but no less of the layer than
+// so.
 constexpr double kPanelPhase = 2, kGrowth = 4, kFirstDecays = 2, kThinnestPanel = 1e-5;
 // Below this |κ| the upward recurrence of j_n loses digits.
 constexpr double kSeriesRange = 6;
@@ -17,7 +18,8 @@ void fill_moments(Complex kappa, Complex phase, Vector& moments) {
   const Index count = length(moments);
   if (squared(kappa) > squared(kSeriesRange)) {
     const Complex over = 1.0 / kappa;
-    Complex lower = (phase * phase + 1.0) * over, here = -kI * (phase * phase - 1.0) * over, sign = 1;
+    Complex lower = (phase * phase + 1.0) * over, here = -kI * (phase * phase - 1.0) * over,
+            sign = 1;
     for (Index n = 0; n < count; ++n, sign *= -kI) {
       moments[n] = sign * here;
       lower = std::exchange(here, (2.0 * n + 1) * over * here - lower);
@@ -50,19 +52,23 @@ DepthRule::DepthRule(double thickness, double decay, double phase, Index nodes,
                      std::vector<double> stops)
     : nodes_(nodes), to_series_(nodes, nodes) {
   stops.insert(stops.end(), {0, thickness});
-  double depth = std::max(kFirstDecays / (decay + 1e-300), kThinnestPanel * std::min(thickness, 1.0));
-  for (; depth < 0.4 * thickness; depth *= kGrowth) stops.insert(stops.end(), {depth, thickness - depth});
+  double depth =
+      std::max(kFirstDecays / (decay + 1e-300), kThinnestPanel * std::min(thickness, 1.0));
+  for (; depth < 0.4 * thickness; depth *= kGrowth)
+    stops.insert(stops.end(), {depth, thickness - depth});
   std::sort(stops.begin(), stops.end());
   ends_.push_back(0);
   for (double stop : stops) {
     const double start = ends_.back(), parts = std::ceil((stop - start) * phase / kPanelPhase);
-    for (double part = 1; part < parts; ++part) ends_.push_back(start + (stop - start) * part / parts);
+    for (double part = 1; part < parts; ++part)
+      ends_.push_back(start + (stop - start) * part / parts);
     if (stop > start) ends_.push_back(stop);
   }
   // Golub and Welsch: the Gauss nodes are the eigenvalues of the recurrence's matrix, and its
   // eigenvectors hold √weight times the orthonormal polynomials there.
   auto vectors = Dense<double>::zeros(nodes, nodes);
-  for (Index n = 1; n < nodes; ++n) vectors(n, n - 1) = vectors(n - 1, n) = n / std::sqrt(4.0 * n * n - 1);
+  for (Index n = 1; n < nodes; ++n)
+    vectors(n, n - 1) = vectors(n - 1, n) = n / std::sqrt(4.0 * n * n - 1);
   const std::vector<double> positions = hermitian_eigensystem(vectors);
   for (Index node = 0; node < nodes; ++node) {
     for (Index n = 0; n < nodes; ++n) {
@@ -70,7 +76,8 @@ DepthRule::DepthRule(double thickness, double decay, double phase, Index nodes,
     }
   }
   for (Index end = 1; end < length(ends_); ++end) {
-    for (double x : positions) depths_.push_back(ends_[end - 1] + (ends_[end] - ends_[end - 1]) * (x + 1) / 2);
+    for (double x : positions)
+      depths_.push_back(ends_[end - 1] + (ends_[end] - ends_[end - 1]) * (x + 1) / 2);
   }
 }
 
@@ -117,7 +124,8 @@ Matrix DepthRule::accumulate(const ConstMatrix& series, const Vector& gamma, boo
       fill_moments(kappa, phase, moments);
       Complex sum = 0;
       for (Index n = 0; n < nodes_; ++n) {
-        sum += (downwards || n % 2 == 0 ? half : -half) * moments[n] * series(mode, panel * nodes_ + n);
+        sum += (downwards || n % 2 == 0 ? half : -half) * moments[n] *
+               series(mode, panel * nodes_ + n);
       }
       sums(mode, panel + downwards) = phase * phase * sums(mode, panel + !downwards) + sum;
     }

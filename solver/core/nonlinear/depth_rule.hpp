@@ -19,7 +19,8 @@ class DepthRule {
   Index end_at(double stop) const;
   Matrix value_at_end(const ConstMatrix& series, Index end) const;
 
-  // ∫ exp(iγ|z - z'|) s(z') dz' over z' < z, or over z' > z, with a column for each end z of a panel.
+  // ∫ exp(iγ|z - z'|) s(z') dz' over z' < z, or over z' > z, with a column for each end z of a
+  // panel.
   Matrix from_above(const ConstMatrix& series, const Vector& gamma) const;
   Matrix from_below(const ConstMatrix& series, const Vector& gamma) const;
 

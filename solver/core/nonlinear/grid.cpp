@@ -53,8 +53,8 @@ Matrix Grid::analyze(const ConstMatrix& samples) const {
   const Index height = waves_[0].rows, width = waves_[1].rows;
   Matrix coefficients(orders_.cols, samples.cols);
   for (Index col = 0; col < samples.cols; ++col) {
-    const Matrix half =
-        multiply(waves_[0], ConstMatrix{samples.column(col), height, width, height}, Form::kAdjoint);
+    const Matrix half = multiply(waves_[0], ConstMatrix{samples.column(col), height, width, height},
+                                 Form::kAdjoint);
     const Matrix transposed = multiply(waves_[1], half, Form::kAdjoint, Form::kTransposed);
     for (Index i = 0; i < orders_.cols; ++i) {
       coefficients(i, col) = transposed(orders_(1, i) - lowest_[1], orders_(0, i) - lowest_[0]);

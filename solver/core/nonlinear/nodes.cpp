@@ -65,7 +65,8 @@ VectorField Nodes::analyze(const VectorField& samples) const {
     if (grid_) {
       part = grid_->analyze(samples[axis]);
     } else if (part.empty()) {
-      part = Matrix::zeros(axis == 2 ? expansion_.normal_rows() : expansion_.rows(), samples[axis].cols);
+      part = Matrix::zeros(axis == 2 ? expansion_.normal_rows() : expansion_.rows(),
+                           samples[axis].cols);
     }
     for (const FittedSector& sector : expansion_.fitted) {
       if (sector.values[axis].empty()) continue;

@@ -7,7 +7,8 @@
 
 namespace sheetwave {
 
-// A Field followed by the normal field, or the x, y and z parts at the nodes. An empty part is zero.
+// A Field followed by the normal field, or the x, y and z parts at the nodes. An empty part is
+// zero.
 using VectorField = std::array<Matrix, 3>;
 
 class Nodes {

@@ -29,7 +29,8 @@ Matrix on_nodes(const ConstMatrix& values, const Matrix& coefficients, Complex c
 
 }  // namespace
 
-NonlinearSource::NonlinearSource(const Plan& plan, const SourcePlan& source, std::deque<Wave>& waves)
+NonlinearSource::NonlinearSource(const Plan& plan, const SourcePlan& source,
+                                 std::deque<Wave>& waves)
     : plan_(plan), source_(source), waves_(waves) {
   if (source.weights.empty()) return;
   for (const Wave& wave : waves) nodes_.emplace_back(wave.expansion(), source.grid);
@@ -54,7 +55,8 @@ VectorField NonlinearSource::mix(const std::vector<VectorField>& fields, Index c
     for (Index col = 0; col < term.cols; ++col) {
       for (Index row = 0; row < term.rows; ++row) term(row, col) = coefficient * weights(row, 0);
     }
-    for (Index i = 0; i < order; ++i) multiply_samples(term, *factors[i], plan_.mixing[i].is_conjugated);
+    for (Index i = 0; i < order; ++i)
+      multiply_samples(term, *factors[i], plan_.mixing[i].is_conjugated);
     sum_into(result[digits], std::move(term));
   }
   return result;
@@ -90,7 +92,8 @@ void NonlinearSource::add_on_patch(Sources& sources, Index index, Index case_ind
     const Patch& pumped = waves_[pump].expansion().edges.patches[index];
     const Complex conductance = waves_[pump].conductance(source_.sheet);
     fields.push_back({on_nodes(pumped.values_x, pumps[pump].patches[index], conductance),
-                      on_nodes(pumped.values_y, pumps[pump].patches[index], conductance), Matrix()});
+                      on_nodes(pumped.values_y, pumps[pump].patches[index], conductance),
+                      Matrix()});
   }
   const Patch& patch = waves_.back().expansion().edges.patches[index];
   const VectorField current = mix(fields, case_index, patch.weights);
@@ -114,7 +117,8 @@ void NonlinearSource::add_in_layer(Sources& sources, Index case_index,
     for (double& depth : some) depth /= waves_.back().wavenumber();
     std::vector<VectorField> fields;
     for (Index pump = 0; pump < length(pumps); ++pump) {
-      fields.push_back(nodes_[pump].synthesize(waves_[pump].inside(source_.layer, some, pumps[pump])));
+      fields.push_back(
+          nodes_[pump].synthesize(waves_[pump].inside(source_.layer, some, pumps[pump])));
     }
     const VectorField part = nodes_.back().analyze(mix(fields, case_index, source_.weights));
     for (int axis : {0, 1, 2}) {

@@ -1,18 +1,24 @@
 """The resonances of a result: where each lies in every spectrum, its width and its Q."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import xarray as xr
 
-from sheetwave.analysis.lineshape import lines_in
+from sheetwave.analysis.branches import avoided_crossings, follow
+from sheetwave.analysis.poles import resonances_in
 from sheetwave.analysis.samples import batches_of, row_coordinates
-from sheetwave.analysis.selection import check_variables, parse_selection, points_within
+from sheetwave.analysis.selection import (
+    Choices,
+    as_choices,
+    check_variables,
+    parse_selection,
+    points_within,
+)
 from sheetwave.errors import InputError
 from sheetwave.mistakes import unknown
 from sheetwave.optics.outputs import is_generated
-from sheetwave.store.result import StorePath, open_refined, open_result, stored_study
-from sheetwave.units import SPECTRAL
+from sheetwave.store.result import Result, open_refined, open_result, stored_study
+from sheetwave.units import SPECTRAL, convert
+from sheetwave.values import FloatArray, IntArray
 
 _POINTS_IN_BATCH = 200_000
 # A structure that absorbs less than this shows its lines better in R.
@@ -22,24 +28,38 @@ _LEAST_RANGE = 1e-7
 
 
 def resonances(
-    store: StorePath,
+    store: Result,
     variable: str | None = None,
     along: str | None = None,
     prominence: float = 0.01,
-    select: Sequence[str] = (),
+    select: Choices = (),
 ) -> xr.Dataset:
-    """The lines of `variable` along the axis `along`, over the dimension `point`.
+    """The resonances in every spectrum of a result, followed through the map as branches.
 
-    Each has a coordinate for every axis, `line_width` at half maximum, `line_height`, and `Q`
-    if the axis is spectral. The defaults are A, or R if nothing absorbs, and the refined or the
-    spectral axis. A line counts if it stands out by `prominence` of the variable's range; in the
-    harmonic, by that share of five e-folds. The attribute `unresolved` counts the lines that were
-    left out because the samples are too far apart. `select` holds texts such as "theta=0:5".
+    Args:
+        store: A store's path, or a result as a Dataset.
+        variable: What to look in. Default: A, or R if nothing absorbs.
+        along: The axis of the spectra. Default: the refined or the spectral one.
+        prominence: The share of the variable's range by which a line stands out; in the harmonic,
+            of five e-folds.
+        select: Part of the result, as in {"theta": slice(0, 5)} or ["theta=0:5"].
+
+    Returns:
+        Over the dimension `point`: a coordinate for every axis, `line_width` at half maximum in
+        the axis' unit, `line_height`, `Q` if the axis is spectral, and the `branch`. Where two
+        branches avoid each other, the two nearest lines have the `splitting` in the axis' unit,
+        and `splitting_energy` in meV. The attribute `unresolved` counts the lines that were left
+        out because their width is not known.
+
+    Example:
+        >>> lines = sheetwave.resonances(sheetwave.solve("gallery/polariton"), "R")
+        >>> bool(30 < lines.splitting_energy.max() < 50)
+        True
     """
     if not 0 < prominence < 1:
         raise InputError(f"prominence {prominence}: give a share between 0 and 1, such as 0.01")
     whole, refined = open_result(store), open_refined(store)
-    selection = parse_selection([select] if isinstance(select, str) else select, whole)
+    selection = parse_selection(as_choices(select), whole)
     colours = [quantity for quantity, _ in SPECTRAL.values()]
     spectral = [axis.name for axis in stored_study(store).axes if axis.quantity in colours]
     result = whole.isel(selection.indices)
@@ -48,7 +68,9 @@ def resonances(
     along = _axis(axes, along, [refined_axis, *spectral])
     variable = variable or ("A" if result["A"].max() > _LOSSLESS else "R")
     powers = [str(name) for name, data in whole.items() if data.dims == whole["status"].dims]
-    check_variables([variable], [name for name in powers if name not in ("status", "error")])
+    check_variables(
+        [variable], [name for name in powers if whole[name].dtype.kind == "f" and name != "error"]
+    )
 
     grid = {name: result[name].values for name in (variable, "status")}
     extra = None
@@ -58,10 +80,10 @@ def resonances(
     logarithmic = is_generated(variable)
     values = np.append(grid[variable], [] if extra is None else extra[variable])
     if np.isnan(values).all():
-        raise InputError(f"{store}: none of these points is solved; run the study first")
+        raise InputError("none of these points is solved; run the study first")
     scale = 5.0 if logarithmic else max(np.nanmax(values) - np.nanmin(values), _LEAST_RANGE)
     batches = batches_of(axes, along, [variable], grid, extra, _POINTS_IN_BATCH)
-    found = [lines_in(batch.samples(), prominence * scale, logarithmic) for batch in batches]
+    found = [resonances_in(batch.samples(), prominence * scale, logarithmic) for batch in batches]
     resolved = np.concatenate([lines.is_resolved for lines in found])
     row, centre, width, height = (
         np.concatenate([getattr(lines, name) for lines in found])[resolved]
@@ -76,11 +98,53 @@ def resonances(
     if along not in spectral:
         del columns["Q"]
     places = row_coordinates(axes, along, row, centre)
+    energy = (
+        np.array([convert(float(x), unit, "meV").real for x in centre])
+        if along in spectral
+        else centre
+    )
+    branch, splitting = _branches(axes, along, row, centre, width, energy)
+    columns["branch"] = ("point", branch, {"long_name": "number of the branch", "units": "1"})
+    if np.isfinite(splitting).any():
+        columns["splitting"] = ("point", splitting[0], {"long_name": "least gap", "units": unit})
+        if along in spectral:
+            meaning = {"long_name": "least gap", "units": "meV"}
+            columns["splitting_energy"] = ("point", splitting[1], meaning)
     return xr.Dataset(
         {name + "_" * (name in axes): column for name, column in columns.items()},
         {name: ("point", places[name], result[name].attrs) for name in axes},
         {"along": along, "variable": variable, "unresolved": int((~resolved).sum())},
     )
+
+
+def _branches(
+    axes: dict[str, np.ndarray],
+    along: str,
+    row: IntArray,
+    centre: FloatArray,
+    width: FloatArray,
+    energy: FloatArray,
+) -> tuple[IntArray, FloatArray]:
+    """Along the longest other axis of numbers. The splitting is in both units, as (2, lines)."""
+    branch, splitting = np.arange(len(row)), np.full((2, len(row)), np.nan)
+    others = {name: values for name, values in axes.items() if name != along}
+    usable = [name for name, values in others.items() if values.dtype == float and len(values) > 1]
+    if not usable or not len(row):
+        return branch, splitting
+    across, shape = max(usable, key=lambda name: len(axes[name])), [len(v) for v in others.values()]
+    index = dict(zip(others, np.unravel_index(row, shape), strict=True))
+    y = axes[across][index[across]]
+    step = np.searchsorted(np.sort(axes[across]), y)
+    maps, count = np.ravel_multi_index(tuple((index | {across: 0 * row}).values()), shape), 0
+    for own in (np.flatnonzero(maps == number) for number in np.unique(maps)):
+        branch[own] = count + follow(
+            step[own], y[own], centre[own], width[own], np.ptp(axes[along])
+        )
+        count = branch[own].max() + 1
+        for lines, gap in avoided_crossings(branch[own], step[own], energy[own]):
+            pair = own[list(lines)]
+            splitting[:, pair] = [[gap * np.ptp(centre[pair]) / np.ptp(energy[pair])], [gap]]
+    return branch, splitting
 
 
 def _axis(axes: dict[str, np.ndarray], asked: str | None, preferred: list[str | None]) -> str:

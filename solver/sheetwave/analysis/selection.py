@@ -59,6 +59,32 @@ def parse_selection(choices: Sequence[str], result: xr.Dataset, option: str = "-
     return Selection(indices, frozenset(listed))
 
 
+Choices = Sequence[str] | Mapping[str, Any]
+
+
+def as_choices(choices: Choices) -> list[str]:
+    """Texts such as "theta=0:5", from those or from a mapping to values, lists or slices."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, slice):
+            return f"{value.start}:{value.stop}"
+        return ",".join(
+            str(part).strip("()") if isinstance(part, complex) else str(part)
+            for part in np.ravel(value).tolist()
+        )
+
+    if isinstance(choices, Mapping):
+        return [f"{name}={text(value)}" for name, value in choices.items()]
+    return [choices] if isinstance(choices, str) else list(choices)
+
+
+def middle_point(study: Study, choices: Sequence[str]) -> dict[str, Any]:
+    """As `point_of`, with the middle of each axis that is not named."""
+    named = named_values(choices, [axis.name for axis in study.axes], "--at")
+    middles = {a.name: a.values[len(a.values) // 2] for a in study.axes if a.name not in named}
+    return point_of(study, [*choices, *as_choices(middles)])
+
+
 def named_values(choices: Sequence[str], names: Sequence[str], option: str) -> dict[str, str]:
     """The text after "=" in each choice, by the name before it."""
     texts = {}

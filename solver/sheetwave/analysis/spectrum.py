@@ -5,14 +5,24 @@ import xarray as xr
 
 from sheetwave.analysis.selection import parse_selection, points_within
 from sheetwave.errors import InputError
-from sheetwave.store.result import StorePath, open_refined, open_result
+from sheetwave.store.result import Result, open_refined, open_result
 
 
-def spectrum(store: StorePath, /, **at: float | str) -> xr.Dataset:
-    """The result along the one axis that `at` leaves open, in ascending order.
+def spectrum(store: Result, /, **at: float | str) -> xr.Dataset:
+    """The result along the one axis that `at` leaves open, with the refined points merged in.
 
-    `spectrum("scan.zarr", theta=9)` takes the row nearest to θ = 9 in the axis' unit; text such as
-    "9 deg" works too. The coordinate `refined` is true at the points that refinement added.
+    Args:
+        store: A store's path, or a result as a Dataset.
+        **at: A value for each other axis, in its unit or as text such as "9 deg". The nearest row
+            is taken.
+
+    Returns:
+        The spectrum in ascending order. The coordinate `refined` marks the added points.
+
+    Example:
+        >>> result = sheetwave.solve("gallery/monolayer-on-oxide")
+        >>> sheetwave.spectrum(result, material="WS2", oxide="90 nm").R.dims
+        ('wavelength',)
     """
     result, refined = open_result(store), open_refined(store)
     select = parse_selection([f"{name}={value}" for name, value in at.items()], result, "spectrum:")
@@ -21,7 +31,7 @@ def spectrum(store: StorePath, /, **at: float | str) -> xr.Dataset:
     free = [name for name in axes if grid.sizes[name] > 1]
     if len(free) != 1:
         left = f"{', '.join(free)} are open" if free else "none is open"
-        raise InputError(f"{store}: a spectrum needs a value for every axis but one, and {left}")
+        raise InputError(f"a spectrum needs a value for every axis but one, and {left}")
     (along,) = free
     parts = [grid.squeeze([name for name in axes if name != along])]
     if refined is not None and refined.attrs["along"] == along:

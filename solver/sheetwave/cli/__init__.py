@@ -27,6 +27,7 @@ COMMANDS: list[str] = [
     "fields",
     "converge",
     "resonances",
+    "optimize",
     "init",
     "schema",
 ]

@@ -7,7 +7,6 @@ import typer
 
 if TYPE_CHECKING:
     from sheetwave.optics.accuracy.table import Series
-    from sheetwave.study import Study
 
 
 def converge(
@@ -28,27 +27,24 @@ def converge(
         typer.Option("--set", metavar="KEY=VALUE", help="Change a value of the study."),
     ] = None,
 ) -> None:
-    """Show how one point converges in orders and basis, as a table and a plot.
+    """Show how one point converges in each truncation, as a table and a plot.
 
     Each truncation is varied in turn, with the others as the study has them or as its tolerance
     chooses them. --at and --set may be repeated.
     """
+    from sheetwave.analysis.selection import middle_point
+    from sheetwave.api.points import study_of
     from sheetwave.drawing.convergence import draw_convergence
     from sheetwave.drawing.style import FIGURE_FORMATS, save_figure, value_label
     from sheetwave.files import format_of
     from sheetwave.optics.accuracy.caveats import caveats
     from sheetwave.optics.accuracy.search import chosen
     from sheetwave.optics.accuracy.table import series_of
-    from sheetwave.store.result import stored_study
-    from sheetwave.store.root import is_store
-    from sheetwave.study import load_study
-    from sheetwave.sweep.workers.resources import machine_memory, share_out
 
     path = out or Path(f"{Path(source).stem}-convergence.png")
     format_of(path, FIGURE_FORMATS)
-    study = load_study(stored_study(source) if is_store(source) else source, overrides or ())
-    share_out(study, 1, machine_memory(), 1, "run this on a machine with more memory")
-    point = _point(study, at or [])
+    study = study_of(source, overrides or ())
+    point = middle_point(study, at or [])
     places = [value_label(axis.name, point[axis.name], axis.unit) for axis in study.axes]
     title = ", ".join([study.name, *places])
     print(title)
@@ -71,18 +67,6 @@ def converge(
         draw_convergence(series, title, None if tolerance is None else float(tolerance)), path
     )
     print(f"wrote {path}")
-
-
-def _point(study: "Study", choices: list[str]) -> dict[str, float]:
-    from sheetwave.analysis.selection import named_values, point_of
-
-    named = named_values(choices, [axis.name for axis in study.axes], "--at")
-    middles = [
-        f"{axis.name}={axis.values[len(axis.values) // 2].item()}".replace("(", "").rstrip(")")
-        for axis in study.axes
-        if axis.name not in named
-    ]
-    return point_of(study, choices + middles)
 
 
 def _table(series: "Series") -> list[str]:

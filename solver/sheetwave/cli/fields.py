@@ -2,14 +2,9 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
-
-from sheetwave.errors import InputError, SweepStopped
-
-if TYPE_CHECKING:
-    from sheetwave.study import Study
 
 
 def _text(metavar: str, help: str, *names: str) -> Any:
@@ -52,27 +47,19 @@ def fields(
     --out, --at, --show and --set may be repeated.
     """
     from sheetwave.analysis.export import DATA_FORMATS, write_dataset
-    from sheetwave.analysis.nearfield import Window, field_dataset
-    from sheetwave.analysis.selection import point_of
+    from sheetwave.api.points import fields as solve_fields
     from sheetwave.drawing.fields import draw_fields
     from sheetwave.drawing.style import FIGURE_FORMATS, save_figure
     from sheetwave.files import format_of
-    from sheetwave.store.result import stored_study
-    from sheetwave.store.root import is_store
-    from sheetwave.study import load_study
-    from sheetwave.sweep.workers.resources import machine_memory, share_out
 
-    if peak and not is_store(source):
-        raise InputError(f"--peak looks in a result, and {source} is none; use --at, or run it")
     stem = f"{Path(source).stem}-fields"
     paths = out or [Path(f"{stem}.png"), Path(f"{stem}.nc")]
     pictures = [p for p in paths if format_of(p, FIGURE_FORMATS + DATA_FORMATS) in FIGURE_FORMATS]
-    study = load_study(stored_study(source) if is_store(source) else source, overrides or ())
-    point = _peak(Path(source), peak, at or []) if peak else point_of(study, at or ())
-    share_out(study, 1, machine_memory(), 1, "run this on a machine with more memory")
-    caveats = _caveats_at(study, point)
-    data = field_dataset(study, point, Window(plane, sheet, x, y, z, tilt, turn, points))
-    data.attrs["caveats"] += caveats
+    window: dict[str, Any] = {"plane": plane, "sheet": sheet, "x": x, "y": y, "z": z}
+    window |= {"tilt": tilt, "turn": turn, "points": points}
+    data = solve_fields(source, at or (), peak=peak, overrides=overrides or (), **window)
+    if peak:
+        print(data.attrs["peak"])
     figure = draw_fields(data, show or ()) if pictures else None
     for path in paths:
         if figure and path in pictures:
@@ -82,44 +69,3 @@ def fields(
         print(f"wrote {path}")
     for caveat in data.attrs["caveats"]:
         print(f"note: {caveat}", file=sys.stderr)
-
-
-def _caveats_at(study: "Study", point: dict[str, Any]) -> list[str]:
-    """The point is judged by its far field, as a sweep would judge it."""
-    import numpy as np
-
-    from sheetwave.optics.accuracy.caveats import caveats
-    from sheetwave.optics.accuracy.checks import check
-    from sheetwave.optics.block import solve_unchecked
-    from sheetwave.sweep.solving import describe_exception
-
-    problem = study.problem(point)
-    try:
-        with np.errstate(all="ignore"):
-            result = check(problem, solve_unchecked(problem))
-    except InputError:
-        raise
-    except Exception as error:  # a python material may raise anything
-        raise SweepStopped(f"this point failed: {describe_exception(error)}") from error
-    if result.is_outside[0]:
-        raise InputError(
-            "this point lies outside the light cone, so it has no field; lower kx or ky"
-        )
-    if result.reasons:
-        raise SweepStopped(f"this point failed: {', '.join(result.reasons)}")
-    found = [*result.caveats, *caveats(problem, runs_python=True)]
-    if result.is_unconverged[0]:
-        estimate = result.values["error"][0]
-        found.append(f"This point is unconverged: its error is about {estimate:.1e}.")
-    return found
-
-
-def _peak(store: Path, name: str, choices: list[str]) -> dict[str, Any]:
-    from sheetwave.analysis.peak import peak_of
-    from sheetwave.analysis.selection import parse_selection
-    from sheetwave.store.result import open_refined, open_result
-
-    result = open_result(store)
-    point = peak_of(result, open_refined(store), name, parse_selection(choices, result, "--at"))
-    print(f"{name} is largest at " + ", ".join(f"{k}={v:.10g}" for k, v in point.items()))
-    return point

@@ -33,24 +33,19 @@ def plot(
     x: Annotated[str | None, typer.Option(metavar="AXIS", help="The horizontal axis.")] = None,
     y: Annotated[str | None, typer.Option(metavar="AXIS", help="A map's vertical axis.")] = None,
     dpi: Annotated[int, typer.Option(min=50, max=1200, help="Dots an inch.")] = 250,
+    polar: Annotated[
+        bool,
+        typer.Option("--polar", help="The power behind an analyser, against its angle or --x."),
+    ] = False,
 ) -> None:
     """Draw a result as a spectrum, a map or slices.
 
     Refined points are merged in, and points that are not ok are marked. --out, --var and --sel
     may be repeated.
     """
-    from sheetwave.analysis.selection import parse_selection
-    from sheetwave.drawing.result import PICTURE_FORMATS, save_view
-    from sheetwave.drawing.view import view_of
-    from sheetwave.files import format_of
-    from sheetwave.store.result import open_refined, open_result
+    from sheetwave.api.plot import plot as draw
 
-    result = open_result(store)
     paths = out or [store.absolute().with_suffix(".png")]
+    draw(store, var or (), sel=sel or (), x=x, y=y, polar=polar, out=paths, dpi=dpi)
     for path in paths:
-        format_of(path, PICTURE_FORMATS)
-    select = parse_selection(sel or (), result)
-    view = view_of(result, open_refined(store), var or (), select, x, y)
-    for path in paths:
-        save_view(view, path, dpi)
         print(f"wrote {path}")

@@ -15,7 +15,8 @@ def rerun(
     dry_run: options.DryRun = False,
 ) -> None:
     """Solve the failed and unconverged points again. All others stay as they are."""
-    from sheetwave.cli.sweep_command import conclude, print_worker_script
+    from sheetwave.cli.sweep_command import print_worker_script
+    from sheetwave.sweep.conclude import conclude
     from sheetwave.sweep.driver import Request, drive
     from sheetwave.sweep.placement import choose_workers
     from sheetwave.sweep.workers.resources import parse_seconds

@@ -52,7 +52,7 @@ def resonances(
     lines = find_resonances(store, var, along, prominence, sel or ())
     if not any(is_data.values()):
         print(*_table(lines), sep="\n")
-    print(_summary(lines), file=sys.stderr)
+    print(_summary(lines), *_crossings(lines), sep="\n", file=sys.stderr)
     for path in is_data:
         if is_data[path]:
             write_dataset(lines, path)
@@ -69,8 +69,37 @@ def _table(lines: "xr.Dataset") -> list[str]:
     for name in (*lines.coords, *lines.data_vars):
         unit, digits = lines[name].attrs.get("units", "1"), 9 if name in lines.coords else 4
         heading = str(name) if unit == "1" else f"{name} ({unit})"
-        columns[heading] = [f"{value:.{digits}g}" for value in lines[name].values]
+        columns[heading] = [_cell(value, digits) for value in lines[name].values.tolist()]
     return aligned(columns)
+
+
+def _cell(value: float | str, digits: int) -> str:
+    return (
+        str(value)
+        if isinstance(value, str | int)
+        else "-"
+        if value != value
+        else f"{value:.{digits}g}"
+    )
+
+
+def _crossings(lines: "xr.Dataset") -> list[str]:
+    if "splitting" not in lines:
+        return []
+    texts, nearest = [], lines.isel(point=lines.splitting.notnull().values)
+    for _, pair in nearest.groupby("splitting"):
+        gaps = (f"{pair[n].values[0]:.4g} {pair[n].units}" for n in pair if "splitting" in str(n))
+        place = (
+            f"{n} = {_cell(c.values[0].item(), 6)}"
+            for n, c in pair.coords.items()
+            if n != lines.along
+        )
+        branches = " and ".join(map(str, pair.branch.values))
+        texts.append(
+            f"branches {branches} avoid each other: the splitting is {' or '.join(gaps)} at "
+            + ", ".join([*place, f"{lines.along} = {pair[lines.along].values.mean():.6g}"])
+        )
+    return texts
 
 
 def _summary(lines: "xr.Dataset") -> str:

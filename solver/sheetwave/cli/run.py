@@ -17,7 +17,8 @@ def run(
     dry_run: options.DryRun = False,
 ) -> None:
     """Solve a study's pending points into a store. The same command resumes."""
-    from sheetwave.cli.sweep_command import conclude, print_worker_script, study_and_store
+    from sheetwave.cli.sweep_command import print_worker_script, study_and_store
+    from sheetwave.sweep.conclude import conclude
     from sheetwave.sweep.driver import Request, drive
     from sheetwave.sweep.placement import choose_workers
     from sheetwave.sweep.workers.resources import parse_seconds

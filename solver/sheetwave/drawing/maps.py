@@ -7,7 +7,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_rgba
 from matplotlib.figure import Figure
 
-from sheetwave.drawing.marks import FAILED, MARKS, PENDING, draw_marks
+from sheetwave.drawing.marks import FAILED, MARKS, OUTSIDE, PENDING, draw_marks
 from sheetwave.drawing.raster import cell_image, line_image
 from sheetwave.drawing.scales import Scale, colour_limits
 from sheetwave.drawing.style import label_axis, label_panels, literal, panel_figure
@@ -25,12 +25,11 @@ def colour_scale(view: View, index: int) -> tuple[str, Normalize]:
     """The colour map's name and the scale of one quantity, which all slices share."""
     logarithmic = view.quantities[index].is_logarithmic
     values = np.concatenate([row.values[index] for piece in view.slices for row in piece.rows])
-    limits = colour_limits(values, logarithmic)
+    limits = view.limits or colour_limits(values, logarithmic)
     return ("inferno", LogNorm(*limits)) if logarithmic else ("viridis", Normalize(*limits))
 
 
 def draw_maps(view: View) -> Figure:
-    assert view.x is not None and view.y is not None
     count = len(view.slices) * len(view.quantities)
     columns = len(view.quantities)
     if min(columns, len(view.slices)) == 1:
@@ -38,24 +37,33 @@ def draw_maps(view: View) -> Figure:
     figure, flat = panel_figure(count, columns)
     panels = flat.reshape(len(view.slices), -1)
     label_panels(flat, [piece.label for piece in view.slices for _ in view.quantities])
-    for index, quantity in enumerate(view.quantities):
-        name, norm = colour_scale(view, index)
+    for index in range(len(view.quantities)):
+        scale = colour_scale(view, index)
         for piece, axes in zip(view.slices, panels[:, index], strict=True):
-            _set_frame(axes, view.x, view.y, 0 if piece.is_refined else 0.5)
-            _draw_image(axes, piece, view.y, index, name, norm)
-            _mark_points(axes, piece, view.y)
-            if piece.resonances:
-                axes.plot(*piece.resonances, ".", ms=2, mew=0, color="white", gid="resonances")
-            colours = axes.figure.colorbar(
-                ScalarMappable(norm, name), ax=axes, pad=0.02, extend=_clipped(piece, index, norm)
-            )
-            colours.set_label(literal(quantity.label))
+            draw_map(axes, view, piece, index, scale)
     return figure
+
+
+def draw_map(
+    axes: Axes, view: View, piece: Slice, index: int, scale: tuple[str, Normalize]
+) -> None:
+    assert view.x is not None and view.y is not None
+    name, norm = scale
+    _set_frame(axes, view.x, view.y, 0 if piece.is_refined else 0.5)
+    _draw_image(axes, piece, view.y, index, name, norm)
+    _mark_points(axes, piece, view.y)
+    if piece.resonances:
+        axes.plot(*piece.resonances, ".", ms=2, mew=0, color="white", gid="resonances")
+    colours = axes.figure.colorbar(
+        ScalarMappable(norm, name), ax=axes, pad=0.02, extend=_clipped(piece, index, norm)
+    )
+    colours.set_label(literal(view.quantities[index].label))
 
 
 def _clipped(piece: Slice, index: int, norm: Normalize) -> str:
     below = any((row.values[index] < norm.vmin).any() for row in piece.rows)
-    return "min" if below and isinstance(norm, LogNorm) else "neither"
+    above = any((row.values[index] > norm.vmax).any() for row in piece.rows)
+    return ("neither", "min", "max", "both")[(below and isinstance(norm, LogNorm)) + 2 * above]
 
 
 def _set_frame(axes: Axes, x: Scale, y: Scale, overhang: float) -> None:
@@ -103,7 +111,7 @@ def _mark_points(axes: Axes, piece: Slice, y: Scale) -> None:
     x = np.concatenate([row.x for row in piece.rows])
     heights = np.repeat(y.positions, [len(row.x) for row in piece.rows])
     status = np.concatenate([row.status for row in piece.rows])
-    for code in MARKS.keys() - {PENDING}:
+    for code in MARKS.keys() - {PENDING, OUTSIDE}:
         points = x[status == code], heights[status == code]
         cells = _shares(axes, *points) // MARK_SPACING
         _, first = np.unique(cells, axis=1, return_index=True)

@@ -23,9 +23,10 @@ class Mark:
 MARKS = {
     0: Mark("pending", "#b4b4b4", "s"),
     3: Mark("unconverged", "#00b4e6", "+"),
+    4: Mark("outside the light cone", "#b4b4b4", "s"),
     2: Mark("failed", "#ff0000", "x"),
 }
-PENDING, FAILED = 0, 2
+PENDING, FAILED, OUTSIDE = 0, 2, 4
 
 
 def draw_marks(
@@ -33,7 +34,7 @@ def draw_marks(
 ) -> None:
     if len(x):
         mark = MARKS[code]
-        halo = [] if code == PENDING else [withStroke(linewidth=2.2, foreground="white")]
+        halo = [] if code in (PENDING, OUTSIDE) else [withStroke(linewidth=2.2, foreground="white")]
         axes.plot(
             x,
             y,

@@ -51,6 +51,7 @@ class View:
     y: Scale | None
     quantities: list[Quantity]
     slices: list[Slice]
+    limits: tuple[float, float] | None = None
 
 
 def view_of(

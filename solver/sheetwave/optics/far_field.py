@@ -79,7 +79,7 @@ def _by_order(
         return
     orders = plan.expansion.orders[plan.reported]
     k = wavevectors(lattice, wave.bloch, orders)
-    p_x, p_y = np.moveaxis(_p_directions(k, wave.azimuth)[batch.cases], -1, 0)
+    p_x, p_y = np.moveaxis(p_directions(k, wave.azimuth)[batch.cases], -1, 0)
     phase = np.exp(-1j * (orders @ reciprocal_vectors(lattice) @ batch.origin)) * amplitude[:, None]
     if plan.expansion.edges:
         # These evanescent orders are only in part among the stack's.
@@ -110,7 +110,7 @@ def _by_order(
             yield f"{prefix}{letter}_p", spread(p * np.sqrt(permittivity) / gamma * phase)
 
 
-def _p_directions(k: FloatArray, azimuth: FloatArray) -> FloatArray:
+def p_directions(k: FloatArray, azimuth: FloatArray) -> FloatArray:
     """±k̂, on the side of the plane of incidence, so that ŝ is the same for all orders in it."""
     lengths = np.linalg.norm(k, axis=-1, keepdims=True)
     reference = azimuth[:, None, :]

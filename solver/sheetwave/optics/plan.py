@@ -161,6 +161,9 @@ class WaveResults:
     sheet_fields: ComplexArray | None = None  # (sheets, 2, rows)
     patch_currents: ComplexArray | None = None  # (functions of all patches,)
     patch_sources: ComplexArray | None = None  # likewise, of j_nl
+    # The modes of the first probe's layer, in the sectors that the light excites.
+    mode_indices: ComplexArray | None = None  # (2 rows,): k_z / k₀
+    mode_fields: ComplexArray | None = None  # (2 rows, 2, rows): E
 
 
 @dataclass(frozen=True)

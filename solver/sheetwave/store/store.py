@@ -22,6 +22,7 @@ from sheetwave.store.root import consolidated, read_group, write_root
 from sheetwave.store.status import HAS_VALUES
 from sheetwave.store.table import POINT, REASON, RUN, Table
 from sheetwave.study import Study
+from sheetwave.study.load import from_document
 
 FORMAT_VERSION = 1
 # Nested attributes are JSON text, which NetCDF can hold too.
@@ -67,7 +68,7 @@ class Store:
 
     @cached_property
     def study(self) -> Study:
-        return Study.from_document(self.attributes["study"])
+        return from_document(self.attributes["study"])
 
     @property
     def layout(self) -> Layout:

@@ -164,12 +164,6 @@ class Study:
             "origin": self.origin,
         } | ({"compares_columns": True} if self._files and not self._n_first else {})
 
-    @staticmethod
-    def from_document(document: Mapping[str, Any]) -> "Study":
-        from sheetwave.study.load import from_document
-
-        return from_document(document)
-
     def differences(self, other: "Study") -> list[str]:
         """A line for each setting or table that would give other values at the same coordinates."""
         mine, theirs = self.fingerprint, other.fingerprint

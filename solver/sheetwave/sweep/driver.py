@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from sheetwave.sweep.dispatch import Dispatcher
 
 DEFAULT_TIME_LIMIT = 3600.0
+# It gets a function that solves a study with more points into the store.
+Script = Callable[[Callable[[Study], None]], None]
 
 
 @dataclass(frozen=True)
@@ -84,13 +86,15 @@ def drive(
     study: Study | None = None,
     move_aside: bool = False,
     check: Callable[[], None] = lambda: None,
+    script: Script | None = None,
 ) -> Report:
-    """Without a study, the store's own is used. `check` may raise SweepStopped to end the run."""
+    """Without a study, the store's own is used. `check` may raise SweepStopped to end the run.
+    A `script` goes on after the study is solved, with the same workers."""
     solved_as = validate(request, workers, study)
     with claimed_store(request.store, study, move_aside) as (store, claim):
         run = _Run(request, workers, store, claim, store.study if study else solved_as, check)
-        run.complete()
-        return Report(Summary.of(store, listed=10, verify=False), run.spared.total())
+        run.complete(script)
+        return Report(Summary.of(run.store, listed=10, verify=False), run.spared.total())
 
 
 @contextmanager
@@ -128,7 +132,7 @@ class _Run:
         self._warned = 0
         self.spared: Counter[str] = Counter()
 
-    def complete(self) -> None:
+    def complete(self, script: Script | None) -> None:
         request, store = self._request, self._store
         choose = self._rerun_choice() if request.rerun else unsolved
         with self._cleanup:
@@ -138,10 +142,21 @@ class _Run:
                 )
             if store.refining and not request.rerun:
                 self._refine()
+            if script:
+                script(self._grow)
         for reason, count in self.spared.items():
             say(f"{count:,} points failed this time, and keep their earlier values: {reason}")
-        for warning in (*changed_modules(store), *store.gaps()):
+        for warning in (*changed_modules(self._store), *self._store.gaps()):
             warnings.warn(warning, SweepWarning, stacklevel=2)
+
+    @property
+    def store(self) -> Store:
+        return self._store
+
+    def _grow(self, study: Study) -> None:
+        self._store = adopt(study, self._request.store, False, lambda _: None)
+        self._study = self._store.study
+        self._solve(self._store.grid, unsolved, self._store.attributes["name"])
 
     def _rerun_choice(self) -> Chooser:
         """An interrupted rerun goes on where it stopped, if the command is the same."""
@@ -283,4 +298,4 @@ class _Run:
             }
             with suppress(OSError):
                 if self._claim.is_mine():
-                    store.update(runs=[*earlier, self._record])
+                    self._store.update(runs=[*earlier, self._record])

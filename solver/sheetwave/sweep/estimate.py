@@ -1,16 +1,18 @@
 """How long a sweep will take, from a few of its points solved on this machine."""
 
 import multiprocessing
-import time
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from sheetwave.optics.stand_ins import without_python
 from sheetwave.store.layout import solving_order
 from sheetwave.study import Study
+from sheetwave.study.model import with_columns
+from sheetwave.sweep.blocks import Block
+from sheetwave.sweep.solving import solve_and_judge
 
-PATIENCE = 15.0
+PATIENCE = 30.0
 _ENOUGH_SECONDS = 0.1
 _MOST_POINTS = 4096
 _PLACES = (0.5, 0.15, 0.85)
@@ -32,33 +34,31 @@ def seconds_a_point(study: Study) -> float | None:
 def _measure(study: Study) -> float:
     from threadpoolctl import threadpool_limits
 
-    from sheetwave.optics.block import solve_block
-
     def timed(share: float, count: int) -> float:
-        first = int(share * (study.points - count))
-        problem = study.problem(_run_of_points(study, first, count))
-        problem = without_python(problem)
-        start = time.process_time()
-        solve_block(problem)
-        return time.process_time() - start
+        first = int(share * (study.points - count)) // row * row
+        grids = np.ix_(*(axis.values for axis in axes))
+        coordinates = {axis.name: grid for axis, grid in zip(axes, grids, strict=True)}
+        shape, cells = tuple(len(axis.values) for axis in axes), np.arange(first, first + count)
+        block = Block((), shape, with_columns(axes, coordinates), cells, row > 1)
+        return solve_and_judge(study, block, orders).cpu_seconds
 
+    # In the order of solving, so that neighbours share work as a block's points do.
+    axes = [study.axes[index] for index in solving_order(study.axes)]
+    study = replace(study, _template=without_python(study._template))
+    orders = study.first_point().reported_orders
+    row = next((len(axis.values) for axis in axes if axis.is_interpolated), 1)
     with threadpool_limits(1):
         # The first point also pays for what all of them share.
-        first = timed(_PLACES[0], 1)
-        if study.points == 1 or first > PATIENCE / 6:
-            return first
-        count, most = 1, min(study.points, _MOST_POINTS)
+        first = timed(_PLACES[0], row)
+        if study.points == row or (first > PATIENCE / 6 and not study.pilots):
+            return first / row
+        count, most = row, min(study.points, max(row, _MOST_POINTS // row * row))
         seconds = timed(_PLACES[0], count)
+        shared = max(first - seconds, 0) / study.points
         while seconds < _ENOUGH_SECONDS and count < most:
             count = min(most, 4 * count)
             seconds = timed(_PLACES[0], count)
-        seconds += sum(timed(share, count) for share in _PLACES[1:])
-    return seconds / count / len(_PLACES)
-
-
-def _run_of_points(study: Study, first: int, count: int) -> dict[str, Any]:
-    """Neighbours in the order of solving, so that they share work as a block's points do."""
-    axes = [study.axes[index] for index in solving_order(study.axes)]
-    shape = [len(axis.values) for axis in axes]
-    places = np.unravel_index(np.arange(first, first + count), shape) if axes else ()
-    return {axis.name: axis.values[at] for axis, at in zip(axes, places, strict=True)}
+        for share in _PLACES[1:]:
+            timed(share, row)
+            seconds += timed(share, count)
+    return seconds / count / len(_PLACES) + shared

@@ -3,7 +3,8 @@
 import sys
 import time
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 from datetime import timedelta
 from types import TracebackType
 from typing import Any, Self
@@ -72,6 +73,9 @@ class Progress:
         if self._bar:
             self._bar.stop()
 
+    def start_from(self, done: int, since: float) -> None:
+        self._state["done"], self._history[0] = done, (since, 0)
+
     def advance(self, done: int, failed: int, note: str) -> None:
         now, state = time.monotonic(), self._state
         if done:
@@ -96,3 +100,17 @@ class Progress:
             self._bar.update(self._task, completed=self._state["done"], text=text)
         else:
             say(f"{self._label}: {text}")
+
+
+def shown(blocks: Iterable[_Block], label: str, total: int, is_wanted: bool) -> Iterator[_Block]:
+    """The blocks, with their progress once the work has turned out to be long."""
+    started, done, progress = time.monotonic(), 0, None
+    with ExitStack() as stack:
+        for block in blocks:
+            if is_wanted and not progress and time.monotonic() - started > _QUIET_SECONDS:
+                progress = stack.enter_context(Progress(label, total, {}))
+                progress.start_from(done, started)
+            yield block
+            done += len(block)
+            if progress:
+                progress.advance(len(block), 0, "")

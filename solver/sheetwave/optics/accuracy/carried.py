@@ -5,6 +5,7 @@ narrow resonance as the error does, and a point where it is large goes on to the
 pilots are the study's own, so a point's result does not depend on the block that it is in.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import cast
@@ -34,14 +35,11 @@ def choose_at_pilots(pilots: Problem) -> tuple[Carried, ...]:
     kinds: dict[Method, list[Problem]] = {}
     for _, part, method in by_method(pilots):
         kinds.setdefault(method, []).append(part)
-    chosen = []
-    for method, parts in kinds.items():
-        if sum(part.points for part in parts) >= _FEWEST_PILOTS:
-            chosen.append(_choose_basis(method, parts))
-    return tuple(filter(None, chosen))
+    enough = (kind for kind in kinds.items() if sum(p.points for p in kind[1]) >= _FEWEST_PILOTS)
+    return tuple(carried for kind in enough for carried in _choices(*kind))
 
 
-def _choose_basis(preferred: Method, parts: list[Problem]) -> Carried | None:
+def _choices(preferred: Method, parts: list[Problem]) -> Iterator[Carried]:
     tolerance = min(float(np.min(part.numerics.tolerance)) for part in parts)  # type: ignore[arg-type]
     exact = [
         search_to_tolerance(
@@ -50,28 +48,43 @@ def _choose_basis(preferred: Method, parts: list[Problem]) -> Carried | None:
         for part in parts
     ]
     if not all((values["error"] <= tolerance).all() for values in exact):
-        return None
-    # On weak gratings a few plane waves do, and they cost less than the least fitted basis.
-    is_free = preferred == "fitted" and parts[0].numerics.method == "auto"
-    for method in ("edge", preferred) if is_free else (preferred,):
-        with suppress(InputError):
-            found = [rungs_of(part, method) for part in parts]
-            if all(one and found[0] and one.key == found[0].key for one in found):
-                most = np.inf if method == preferred else _FEW_ORDERS
-                if carried := _choose(preferred, list(filter(None, found)), exact, tolerance, most):
-                    return carried
-    return None
+        return
+    if preferred == "fitted" and parts[0].numerics.method == "auto":
+        # On weak gratings a few plane waves do, and they cost less than the least fitted basis.
+        few = [np.flatnonzero(_needs_few_orders(part)) for part in parts]
+        kept = [
+            (take(p, at), take_points(v, at))
+            for p, v, at in zip(parts, exact, few, strict=True)
+            if len(at)
+        ]
+        if sum(map(len, few)) >= _FEWEST_PILOTS:
+            with suppress(InputError):
+                yield from _choose(preferred, "edge", kept, tolerance)
+    yield from _choose(preferred, preferred, list(zip(parts, exact, strict=True)), tolerance)
+
+
+def _needs_few_orders(problem: Problem) -> np.ndarray:
+    with suppress(InputError):
+        if rungs := rungs_of(problem, "edge"):
+            return rungs.orders(rungs.levels(0 * rungs.first)) <= _FEW_ORDERS
+    return np.zeros(problem.points, dtype=bool)
 
 
 def _choose(
-    preferred: Method, parts: list[Rungs], exact: list[Values], tolerance: float, most_orders: float
-) -> Carried | None:
+    preferred: Method, method: Method, pilots: list[tuple[Problem, Values]], tolerance: float
+) -> Iterator[Carried]:
+    """One choice or none. Each of `pilots` comes with its converged values."""
+    parts = [rungs for part, _ in pilots if (rungs := rungs_of(part, method))]
+    if len(parts) < len(pilots) or len({one.key for one in parts}) > 1:
+        return
+    most_orders = np.inf if method == preferred else _FEW_ORDERS
+
     def errors(chosen: IntArray, is_below: bool = False) -> FloatArray:
         found = []
-        for one, values in zip(parts, exact, strict=True):
+        for one, (_, values) in zip(parts, pilots, strict=True):
             levels = one.levels(chosen)
             problem = one.at(one.below(levels) if is_below else levels)
-            if one.most_orders(levels) > most_orders or not is_affordable(problem):
+            if one.orders(levels).max() > most_orders or not is_affordable(problem):
                 return np.ones(1)
             found.append(largest_change(values, solve_truncated(problem), one.floor))
         return np.concatenate(found)
@@ -82,7 +95,7 @@ def _choose(
             break
         chosen += 1
     else:
-        return None
+        return
     for step in np.eye(len(chosen), dtype=np.int64):
         for _ in range(_MOST_LOWERINGS):
             is_same = all((one.levels(chosen - step) == one.levels(chosen)).all() for one in parts)
@@ -93,7 +106,7 @@ def _choose(
     steps = np.maximum(below - true, 1e-300)
     worst = (true / steps)[true > _SHARE * tolerance].max(initial=0)
     weight = np.clip(_SAFETY * max(true.sum() / steps.sum(), worst), *_WEIGHTS)
-    return Carried(preferred, parts[0].key, tuple(chosen.tolist()), float(weight), _usual(true))
+    yield Carried(preferred, parts[0].key, tuple(chosen.tolist()), float(weight), _usual(true))
 
 
 def _usual(errors: FloatArray) -> float:
@@ -101,13 +114,20 @@ def _usual(errors: FloatArray) -> float:
     return float(np.quantile(errors, 0.9, method="higher"))
 
 
-def carried_rungs(problem: Problem, preferred: Method) -> tuple[Rungs | None, Carried | None]:
-    """The ladder of the pilots' choice if it fits these points, or else their own."""
+def carried_rungs(
+    problem: Problem, preferred: Method, are_together: bool = False
+) -> Iterator[tuple[IntArray, Rungs, Carried]]:
+    """The points that each of the pilots' choices fits. If they `are_together`, all or none."""
+    left = np.arange(problem.points)
     for carried in (one for one in problem.numerics.carried if one.preferred == preferred):
-        rungs = rungs_of(problem, cast(Method, carried.key[0]))
-        if rungs and rungs.key == carried.key:
-            return rungs, carried
-    return rungs_of(problem, preferred), None
+        method, points = cast(Method, carried.key[0]), left
+        if method != preferred and len(left):
+            points = left[_needs_few_orders(take(problem, left))]
+        if len(points) >= (problem.points if are_together else 1):
+            rungs = rungs_of(take(problem, points), method)
+            if rungs and rungs.key == carried.key:
+                yield points, rungs, carried
+                left = np.setdiff1d(left, points)
 
 
 def solve_carried(problem: Problem) -> Values:
@@ -115,11 +135,10 @@ def solve_carried(problem: Problem) -> Values:
     results: Values = {}
     is_left = np.ones(problem.points, dtype=bool)
     for points, part, method in by_method(problem):
-        rungs, carried = carried_rungs(part, method)
-        if rungs and carried:
+        for some, rungs, carried in carried_rungs(part, method):
             values = _watched(rungs, carried)
-            put_points(results, points, values, problem.points)
-            is_left[points] = ~(values["error"] <= part.numerics.tolerance)
+            put_points(results, points[some], values, problem.points)
+            is_left[points[some]] = ~(values["error"] <= rungs.problem.numerics.tolerance)
     if len(left := np.flatnonzero(is_left)):
         put_points(results, left, search_to_tolerance(take(problem, left))[0], problem.points)
     return results

@@ -54,12 +54,11 @@ class Rungs:
         pairs = zip(self.ladders, levels, strict=True)
         return truncated(self.problem, {one.name: one.rungs[level] for one, level in pairs})
 
-    def most_orders(self, levels: IntArray) -> int:
+    def orders(self, levels: IntArray) -> IntArray:
+        """The most plane-wave orders that any wave of each point has."""
         pairs = zip(self.ladders, levels, strict=True)
-        orders = (
-            one.rungs[at].max() for one, at in pairs if TRUNCATIONS[one.name].kind == "orders"
-        )
-        return max(orders, default=0)
+        orders = [one.rungs[at] for one, at in pairs if TRUNCATIONS[one.name].kind == "orders"]
+        return np.max([0 * levels[0], *orders], axis=0)
 
     def least_error(self, levels: IntArray) -> FloatArray:
         pairs = zip(self.ladders, levels, strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sheetwave import _core
 from sheetwave.errors import InputError
+from sheetwave.geometry.lattice import reciprocal_vectors
 from sheetwave.optics.accuracy.search import chosen
 from sheetwave.optics.far_field import generated_amplitude
 from sheetwave.optics.orders import wavevectors
@@ -134,6 +135,34 @@ def solve_point(problem: Problem, depths: FloatArray) -> tuple[Batch, list[Solve
         )
     ]
     return batch, waves
+
+
+def layer_modes(problem: Problem, entry: int) -> tuple[ComplexArray, ComplexArray | None, IntArray]:
+    """Of the first pump in the layer `entry`: k_z / k₀, and with plane waves the tangential E as
+    (modes, 2, orders), and those orders."""
+    problem = replace(problem, mixing=(), outputs=frozenset(), reference=None)
+    problem = sliced(unrolled(chosen(at_point(problem, 0))))
+    (batch,) = batches_of(problem)
+    entries = batch.entries[: len(batch.structure.layers)]
+    if entry not in entries or has_incoherent_layer(problem):
+        raise InputError(
+            f"stack[{entry}] has no modes: choose a layer of a coherent stack, "
+            f"from {sorted(set(entries))}"
+        )
+    plans = [_with_near_fields(plan, 1) for plan in batch.plan.waves]
+    rows, orders = plans[0].expansion.rows[0], plans[0].expansion.orders
+    indices, fields = np.full(2 * rows, np.nan + 0j), np.zeros((2 * rows, 2, rows), dtype=complex)
+    results = replace(plans[0].results, mode_indices=indices, mode_fields=fields)
+    plans[0] = replace(plans[0], results=results)
+    _core.solve(replace(batch.plan, waves=tuple(plans), probes=(Probe(entries.index(entry), 0.0),)))
+    if batch.plan.failures[0]:
+        raise InputError(f"this point fails: {_core.FAILURE_MESSAGES[batch.plan.failures[0]]}")
+    found = np.flatnonzero(np.isfinite(indices))
+    found = found[np.argsort(-(indices[found] ** 2).real, kind="stable")]
+    if batch.structure.is_fitted:
+        return indices[found], None, orders
+    phase = np.exp(-1j * orders @ reciprocal_vectors(batch.structure.lattice) @ batch.origin)
+    return indices[found], fields[found] * phase, orders
 
 
 def _patches_of(expansion: Expansion) -> tuple[Patch, ...]:

@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from sheetwave.optics.accuracy.carried import carried_rungs
 from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import largest_change
-from sheetwave.optics.accuracy.rungs import Rungs, by_method
+from sheetwave.optics.accuracy.rungs import Rungs, by_method, rungs_of
 from sheetwave.optics.fitted.resolution import finest_of, resolutions_of
 from sheetwave.optics.outputs import Values, put_points
 from sheetwave.optics.problem import Carried, Problem, has_incoherent_layer
@@ -44,7 +44,8 @@ def solve_spectrum(problem: Problem, solve: Callable[[Problem], Values]) -> Valu
             values = fill_spectrum(_held(part), position[points], tolerance)
             is_left[points] = False
         else:
-            rungs, carried = carried_rungs(part, method)
+            choices = carried_rungs(part, method, are_together=True)
+            _, rungs, carried = next(choices, (None, rungs_of(part, method), None))
             if rungs is None:
                 continue
             values, is_left[points] = _to_tolerance(rungs, carried, position[points], tolerance)

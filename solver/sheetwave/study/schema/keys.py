@@ -288,6 +288,19 @@ class PlotSpec(Section):
     panels: list[PanelSpec] = Field(min_length=1, max_length=6, examples=["[{var: R}]"])
 
 
+class OptimizeSpec(Section):
+    """What `sheetwave optimize` does unless it is told otherwise."""
+
+    example = "{vary: [height], maximize: max(harmonic)}"
+
+    vary: Annotated[list[Text], one_or_more(Text)] = Field(
+        description="As --vary.", examples=["[height]"]
+    )
+    maximize: Text | None = Field(None, description="As --maximize.")
+    minimize: Text | None = Field(None, description="As --minimize.")
+    trials: int | None = Field(None, ge=1, description="As --trials.")
+
+
 class StudySpec(Section):
     """A periodic structure, the light that falls on it, and the quantities to sweep."""
 
@@ -307,6 +320,7 @@ class StudySpec(Section):
         "refine",
         "interpolate",
         "plot",
+        "optimize",
     )
 
     name: Text | None = Field(None, max_length=200, description="The file's name if not given.")
@@ -344,3 +358,4 @@ class StudySpec(Section):
     interpolate: InterpolateSpec | None = None
     reference: ReferenceSpec | None = None
     plot: PlotSpec | None = None
+    optimize: OptimizeSpec | None = None

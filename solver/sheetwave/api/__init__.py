@@ -1,0 +1,1 @@
+"""The functions that do what the commands do. `sheetwave` exports them."""
