@@ -209,8 +209,7 @@ void Wave::write_modes(const std::vector<ModeAmplitudes>& sectors) const {
   for (const ModeAmplitudes& sector : sectors) {
     const Index count = length(sector.modes->gamma);
     Field fields;
-    sector.channels->add_expanded(fields, sector.modes->electric * Matrix::identity(count, count),
-                                  0, count);
+    sector.channels->add_expanded(fields, sector.modes->electric.leading(count, count), 0, count);
     for (Index mode = 0; mode < count; ++mode, ++written) {
       wave_.results.mode_indices.begin()[written] = sector.modes->gamma[mode];
       append(wave_.results.mode_fields.column(written), fields, mode, expansion().rows());

@@ -28,16 +28,34 @@ class ClusterProject(Project):
         return self.slurm.jobs(f"--name={names}", *([f"--states={states}"] if states else []))
 
 
-@pytest.fixture(scope="session")
-def slurm(require):
+def running(require, has_hosts):
     reason = obstacle()
     require(reason is None, reason)
-    cluster = ScratchSlurm()
+    cluster = ScratchSlurm(has_hosts)
     try:
         cluster.start()
         yield cluster
     finally:
         cluster.stop()
+
+
+@pytest.fixture(scope="session")
+def slurm(require):
+    yield from running(require, has_hosts=False)
+
+
+@pytest.fixture(scope="session")
+def hosts(require):
+    yield from running(require, has_hosts=True)
+
+
+@pytest.fixture
+def spread_project(hosts, tmp_path):
+    project = ClusterProject(tmp_path, hosts, wavelengths=400, heights=1)
+    project.write_cluster(jobs=2, cores=1, exclusive=True)
+    project.misbehave(seconds=0.1)
+    yield project
+    project.close()
 
 
 @pytest.fixture(scope="session")

@@ -23,11 +23,14 @@ def slow_sweeps(new_project):
         project.write_cluster(jobs=1, cores=1, interface="lo", **settings)
         return project
 
-    # The directive wins, so that worker does not see its end coming.
-    expiring, retiring = slow(directives=["--time=1"]), slow(walltime="00:01:00")
+    # A limit that is cut later takes that worker by surprise.
+    expiring, retiring = slow(), slow(walltime="00:01:00")
+    surprised = expiring.start_on_cluster()
+    expiring.wait_for_more()
+    expiring.slurm.call("scontrol", "update", f"JobId={expiring.jobs()[0]}", "TimeLimit=1")
     queued, last = (slow(driver_walltime="00:01:00", successors=count) for count in (10, 0))
     return {
-        "TIMEOUT": (expiring, expiring.start_on_cluster()),
+        "TIMEOUT": (expiring, surprised),
         "COMPLETED": (retiring, retiring.start_on_cluster()),
         "driver": (queued, queued.submit()),
         "last driver": (last, last.submit()),

@@ -161,7 +161,7 @@ def test_any_quantity_is_an_axis():
         sharing: [axis.name for axis in study.axes if axis.sharing == sharing]
         for sharing in ("inner", "geometry")
     }
-    assert by_sharing == {"inner": ["h", "power"], "geometry": ["a", "gamma", "x", "orders"]}
+    assert by_sharing == {"inner": ["h", "psi", "power"], "geometry": ["a", "gamma", "x", "orders"]}
 
 
 def test_staircase_with_a_swept_count():

@@ -3,14 +3,16 @@
 import sys
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import ExitStack, suppress
 from datetime import timedelta
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 _SETTLING_SECONDS, _RATE_WINDOW_SECONDS = 5.0, 60.0
 _FIRST_LINE_SECONDS, _LONGEST_PAUSE_SECONDS = 2.0, 120.0
+_QUIET_SECONDS = 3.0
+_Block = TypeVar("_Block", bound=Sized)
 
 
 def say(line: str) -> None:
