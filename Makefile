@@ -4,8 +4,12 @@
 #   make rerun    the same, and failed points are solved again
 #   make paper    every study of the paper
 #   make test     the tests; PYTEST_FLAGS="-k plot" picks some
+#   make quick    the tests that matter while editing
 #   make test-slow  the tests that take minutes
-#   make lint     ruff, mypy, clang-format and Snakemake's linter
+#   make soak     200 kills at random moments
+#   make docs     the manual, in build/site
+#   make gallery  its pictures
+#   make lint     ruff, mypy, the import layers, clang-format and Snakemake's linter
 #   make bench    the benchmarks, beside other solvers
 #   make install  only the environment and the compiled core
 #   make pins     new pins, from pyproject.toml
@@ -22,10 +26,13 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check
 SNAKEMAKE = $(BIN)/snakemake --profile $(PROFILE) $(SNAKEMAKE_FLAGS)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
+QUICK := tests/materials tests/geometry tests/study tests/released/test_interface.py \
+	$(addprefix tests/optics/test_,uniform_stacks.py tensors.py fitted.py) tests/sweep/test_run.py
+
 # Folders count too: removing a file changes only its folder.
 CORE := $(shell find solver/core -not -name '.*')
 
-.PHONY: maps rerun paper test test-slow lint bench install pins
+.PHONY: maps rerun paper test quick test-slow soak docs gallery lint bench install pins
 
 maps: install
 	@$(SNAKEMAKE)
@@ -34,7 +41,19 @@ rerun paper: install
 	@$(SNAKEMAKE) -- $@
 
 test: install
-	$(BIN)/pytest $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(PYTEST_FLAGS)
+
+quick: install
+	$(BIN)/pytest -q -n 2 $(QUICK) $(PYTEST_FLAGS)
+
+soak: install
+	$(BIN)/pytest -m soak -n 2 $(PYTEST_FLAGS)
+
+docs: install
+	$(BIN)/mkdocs build
+
+gallery: install
+	$(BIN)/python workflow/scripts/draw_gallery.py
 
 test-slow: install
 	$(BIN)/pytest -m slow $(PYTEST_FLAGS)
@@ -43,7 +62,8 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(filter %.cpp %.hpp %.h,$(CORE))
+	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror $(filter %.cpp %.hpp %.h,$(CORE)) tests/core/*.cpp
 	$(BIN)/snakemake --lint
 
 # These variables pin OpenBLAS to slower kernels, which would flatter us beside NumPy's solvers.

@@ -4,17 +4,15 @@ studies:
   - waveguide-exciton
   - angle-scan
 
-# Optional, by study: `variables` and `select` are the --var and --sel of `sheetwave plot`, and
-# `caption` goes in the report.
+# Optional, by study: `variables` and `select` are the --var and --sel of `sheetwave plot`, in
+# place of the study's own `plot`, and `caption` goes in the report.
 pictures:
   waveguide-exciton:
-    variables: [R, harmonic]
     caption: >-
       Reflectance and second harmonic of a WS₂ monolayer on a grating waveguide, against wavelength
       and the waveguide's height. The narrow lines are guided modes; the lowest crosses the
-      A exciton near 617 nm.
+      A exciton near 617 nm, which the close-up shows with its branches.
   angle-scan:
-    variables: [A, harmonic]
     caption: >-
       Absorptance and third harmonic of graphene ribbons on a slab waveguide, against wavelength
       and angle of incidence. The two branches of the TM₀ mode cross the ribbons' plasmon, and the

@@ -11,12 +11,22 @@ from slurm.scratch import SEARCH_PATH
 TIMED_OUT = "echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1"
 COUNTED = 'echo >> "$0.calls"; calls=$(wc -l < "$0.calls")'
 SITES = {
-    "banner": 'echo "--- Welcome to Cluster42, 7 jobs ahead ---"; $real "$@"; echo "quota: 12 of 99"',
+    "banner": (
+        'echo "--- Welcome to Cluster42, 7 jobs ahead ---"; $real "$@"; echo "quota: 12 of 99"'
+    ),
     "busy": f'{COUNTED}; [ $calls -gt 2 ] || {{ {TIMED_OUT}; }}; $real "$@"',
-    "queued all the same": f'{COUNTED}; [ $calls -gt 1 ] || {{ $real "$@" >/dev/null; {TIMED_OUT}; }}; $real "$@"',
-    "job limit": f'{COUNTED}; [ $calls -gt 2 ] || {{ echo QOSMaxSubmitJobPerUserLimit >&2; exit 1; }}; $real "$@"',
+    "queued all the same": (
+        f'{COUNTED}; [ $calls -gt 1 ] || {{ $real "$@" >/dev/null; {TIMED_OUT}; }}}}; $real "$@"'
+    ),
+    "job limit": (
+        f"{COUNTED}; "
+        f'[ $calls -gt 2 ] || {{ echo QOSMaxSubmitJobPerUserLimit >&2; exit 1; }}; $real "$@"'
+    ),
 }
-NO_MEMORY = 'script=$(cat); case $script in *--mem=*) echo "--mem is forbidden" >&2; exit 1;; esac; echo "$script" | $real "$@"'
+NO_MEMORY = (
+    "script=$(cat); "
+    'case $script in *--mem=*) echo "--mem is forbidden" >&2; exit 1;; esac; echo "$script" | $real "$@"'
+)
 
 
 def at_site(project, **wrappers):

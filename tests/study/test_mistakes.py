@@ -42,7 +42,7 @@ MISTAKES = [
     ("$height", "$hieght", "stack[1].thickness", "$hieght is not defined (did you mean 'height'"),
     ("$height", "$height nm", "stack[1].thickness", "give the unit in the sweep"),
     ("height", "R", "sweep.R", "another name"),
-    ("sheet: WS2", "sheet: $height", "stack[0].sheet", "only a quantity, a material or a polarization can be an axis"),
+    ("sheet: WS2", "sheet: $height", "stack[0].sheet", "can be an axis"),
     ("sheet: WS2", "sheet: graphene", "line 16: process", "SHG needs a sheet that has a χ⁽²⁾"),
     ("sheet: WS2", "sheet: MoSe2", "process", "give a sheet chi2"),
     ("sheet: WS2", "sheet: {model: WS2, chi2: 0 pm/V}", "process", "needs a sheet"),

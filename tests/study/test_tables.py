@@ -8,12 +8,17 @@ import sheetwave
 from sheetwave.study import load_study
 
 FILES = {
-    "blocks.txt": "lambda (um)\tn\tlambda (um)\tk\n0.5\t3\t0.5\t0.5\n0.7\t3\t0.55\t0.5\n\t\t0.6\t0.5\n\t\t0.7\t0.5",
+    "blocks.txt": (
+        "lambda (um)\tn\tlambda (um)\tk\n0.5\t3\t0.5\t0.5\n0.7\t3\t0.55\t0.5\n"
+        "\t\t0.6\t0.5\n\t\t0.7\t0.5"
+    ),
     "download.csv": "wl,n\n0.5,3\n0.7,3\n\nwl,k\n0.5,0.5\n0.7,0.5",
     "before.csv": "Wavelength (nm),MoTe2_n,MoTe2_k\n500,3,0.5\n700,3,0.5",
     "after.csv": "Wavelength (nm),n_MoTe2,k_MoTe2\n500,3,0.5\n700,3,0.5",
     "twice.csv": "Wavelength (nm),n,k\n500,3,0.5\n600,3,0.5\n600,3.000001,0.5\n700,3,0.5",
-    "sopra.MAT": "VERSION*1*\nFORMAT*1*\nPOINTS*2*\nDATA1*1*5.0e2*3.0*0.5*\nDATA1*2*7.0e2*3.0*0.5*\nEOF*",
+    "sopra.MAT": (
+        "VERSION*1*\nFORMAT*1*\nPOINTS*2*\nDATA1*1*5.0e2*3.0*0.5*\nDATA1*2*7.0e2*3.0*0.5*\nEOF*"
+    ),
 }
 
 

@@ -72,7 +72,7 @@ def data_files(wildcards):
             continue
         for key, value in node.value:
             nodes.append(value)
-            if key.value == "file" and isinstance(value, yaml.ScalarNode):
+            if key.value in ("file", "table") and isinstance(value, yaml.ScalarNode):
                 files.add(path.parent / os.path.expanduser(value.value.replace("\\", "/")))
     return sorted(str(file) for file in files if file.is_file())
 

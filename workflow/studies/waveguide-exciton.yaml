@@ -25,6 +25,5 @@ refine: {along: wavelength, budget: 6000, rounds: 2}
 plot:
   panels:
     - {var: R}
-    - {var: A}
     - {var: harmonic}
     - {var: A, sel: [wavelength=590:645, height=90:230], branches: A}

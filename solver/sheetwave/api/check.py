@@ -1,6 +1,5 @@
 """`sheetwave.check` and `sheetwave.load_study`."""
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
@@ -22,9 +21,7 @@ class ShownStudy(Study):
     def _repr_png_(self) -> bytes:
         from sheetwave.drawing.structure import draw_structure  # imports Matplotlib
 
-        picture = io.BytesIO()
-        draw_structure(self).savefig(picture, format="png", dpi=90)
-        return picture.getvalue()
+        return draw_structure(self)._repr_png_()  # type: ignore[attr-defined]
 
 
 def load_study(study: StudySource, overrides: Overrides = ()) -> Study:

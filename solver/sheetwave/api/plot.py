@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from sheetwave.analysis.selection import Choices, as_choices, parse_selection
+from sheetwave.drawing.designs import columns_of, draw_designs
 from sheetwave.drawing.fields import draw_fields
 from sheetwave.drawing.page import write_page
 from sheetwave.drawing.polar import draw_polar
@@ -64,6 +65,8 @@ def plot(
             from sheetwave.drawing.panels import draw_panels  # imports SciPy
 
             figure = draw_panels(grid, refined, settings)
+        elif columns_of(grid) and not (choices or x):
+            figure = draw_designs(grid, names)
         else:
             figure = draw_view(view_of(grid, refined, names, select, x, y))
         for page in pages:

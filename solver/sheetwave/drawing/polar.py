@@ -7,7 +7,14 @@ from matplotlib.figure import Figure
 from sheetwave.analysis.detector import detector
 from sheetwave.analysis.observables import HARMONIC
 from sheetwave.analysis.selection import Selection
-from sheetwave.drawing.style import annotate, curve_style, display_name, literal, value_label
+from sheetwave.drawing.style import (
+    ShownFigure,
+    annotate,
+    curve_style,
+    display_name,
+    literal,
+    value_label,
+)
 from sheetwave.errors import InputError
 
 _MOST_CURVES = 8
@@ -33,7 +40,7 @@ def draw_polar(result: xr.Dataset, power: str | None, select: Selection, x: str 
     def named(curve: xr.DataArray, dims: list[str]) -> list[str]:
         return [value_label(d, curve[d].item(), curve[d].attrs.get("units", "")) for d in dims]
 
-    figure = Figure(figsize=(5.4, 4.8), layout="constrained")
+    figure = ShownFigure(figsize=(5.4, 4.8), layout="constrained")
     panel = figure.add_subplot(projection="polar")
     angles = seen[around] * (np.pi / 180 if seen[around].units == "deg" else 1)
     stepped = [dim for dim in others if seen.sizes[dim] > 1]

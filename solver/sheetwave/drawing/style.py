@@ -1,5 +1,6 @@
 """The look that all figures share, and their files."""
 
+import io
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -28,11 +29,20 @@ _SYMBOLS = {"theta": "θ", "phi": "φ", "psi": "ψ", "eta": "η"}
 _UNITS = {"deg": "°", "degree": "°", "um": "µm", "dimensionless": "", "1": ""}
 
 
+class ShownFigure(Figure):
+    """A notebook draws it, with or without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=90)
+        return picture.getvalue()
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, panel: tuple[float, float] = PANEL_INCHES
-) -> tuple[Figure, NDArray[Any]]:
+) -> tuple[ShownFigure, NDArray[Any]]:
     """A figure that needs no screen, and its axes with shape (rows, columns)."""
-    figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
+    figure = ShownFigure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, np.asarray(figure.subplots(rows, columns, squeeze=False))
 

@@ -118,7 +118,8 @@ def parse(text: str, unit_of: Callable[[str], Unit]) -> Expression:
     root = parser.sum(0)
     if parser.rest:
         raise ValueError(
-            f"cannot read {quoted(text)} from {quoted(parser.rest)} on; expected + - * / or ^"
+            f"cannot read {quoted(text)} from {quoted(parser.rest)} on; expected + - * / or ^. "
+            "For an axis, give the unit in the sweep"
         )
     return Expression(root, tuple(parser.names))
 

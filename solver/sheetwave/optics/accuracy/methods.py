@@ -1,4 +1,4 @@
-"""Which basis solves a point. The limits here come from benchmarks/methods.py."""
+"""Which basis solves a point. docs/accuracy.md lists the rules."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -22,7 +22,7 @@ from sheetwave.values import FloatArray, IntArray, take
 
 _FEWEST_POINTS = 20
 # A fit may be this loose at most, or it would miss lines altogether.
-_LOOSEST = 5e-3
+_LOOSEST = 2e-2
 # A step can pass through zero along the spectrum, so its neighbours count too.
 _NEIGHBOURS = 5
 
@@ -71,7 +71,7 @@ def _to_tolerance(
 ) -> tuple[Values, np.ndarray]:
     """Also says which points to search one by one."""
     tolerance = np.asarray(rungs.problem.numerics.tolerance)
-    fit = min(fit, float(tolerance.min()) / 2)
+    fit = min(fit, float(tolerance.min()) / 3)
 
     def filled(levels: IntArray) -> Values:
         return fill_spectrum(_held(rungs.at(levels)), position, fit)
