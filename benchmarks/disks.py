@@ -5,7 +5,7 @@ import numpy as np
 from sheetwave.optics.block import solve_block
 from sheetwave.study import load_study
 from sheetwave.values import FloatArray
-from timing import cpu_seconds, report, result
+from timing import against_goal, cpu_seconds, report
 
 EDGE = {"orders": 2, "basis": 10}
 REFERENCE = {"orders": 6, "basis": 16}
@@ -36,7 +36,7 @@ def main() -> None:
     error = np.abs(spectrum / absorption(REFERENCE, SPECTRUM) - 1).max()
     their_errors = np.abs(peaks / absorption(REFERENCE, RESONANCES) - 1)
     check = (
-        f"our A is within {100 * error:.2g} % {result(error <= 1e-3, '0.1 %')}, "
+        f"our A is within {100 * error:.2g} % {against_goal(error <= 1e-3, '0.1 %')}, "
         f"and theirs {their_errors.min():.0%} to {their_errors.max():.0%} off at three resonances"
     )
     peer = f"sheets: fourier at N = {FOURIER['orders']}"

@@ -1,19 +1,21 @@
 """CPU time a point of 1D sweeps, beside meent. Ours includes the harmonic, and meent's does not."""
 
 import resource
+from dataclasses import replace
 
 import numpy as np
 
 from meent_peer import Grating
+from sheetwave.optics.block import solve_block
 from sheetwave.study import Study
 from timing import cpu_seconds, report
 from workloads import Points, solve_points, workloads
 
 # For each work: the goal, and meent's orders, raster cells and number of points.
 _COMPARISONS = {
-    "waveguide–exciton map": (300, 25, 4, 60),
-    "angle-scan map": (1000, 251, 2200, 2),
-    "height × wavelength × angle": (75, 25, 4, 60),
+    "waveguide–exciton map": (500, 25, 4, 60),
+    "angle-scan map": (2000, 251, 2200, 2),
+    "height × wavelength × angle": (200, 25, 4, 60),
     "lossless grating": (6, 25, 10, 60),
     "metal grating": (2, 25, 10, 60),
     "conical incidence": (2, 25, 10, 30),
@@ -30,6 +32,21 @@ def compare(name: str, study: Study, points: Points) -> None:
     check = f"R and T differ by {np.abs(answers[:, sample] - their_answers).max():.0e} at most"
     peer_name = f"meent at {2 * orders + 1} orders"
     report(name, ours / answers.shape[1], theirs / count, peer_name, goal, check)
+    if any(axis.is_interpolated for axis in study.axes):
+        row = {axis: at[0] for axis, at in points.items()} | {"wavelength": points["wavelength"]}
+        problem = replace(study.problem(row), position=points["wavelength"])
+        filled, values = cpu_seconds(lambda: solve_block(problem))
+        check = (
+            f"R differs from our own solved points by {np.abs(values['R'] - answers[0]).max():.0e}"
+        )
+        report(
+            f"{name}, interpolated",
+            filled / problem.points,
+            theirs / count,
+            peer_name,
+            10_000,
+            check,
+        )
 
 
 def main() -> None:

@@ -7,7 +7,15 @@ import sys
 from pathlib import Path
 
 # JAX ignores limits on threads, and idle ones would count against it. So these get one core.
-ONE_CORE = ("gratings", "cylinders", "disks", "operations")
+ONE_CORE = (
+    "gratings",
+    "cylinders",
+    "disks",
+    "operations",
+    "kernels",
+    "defaults",
+    "error_against_time",
+)
 ALL_CORES = ("wall_time", "start_up", "scale", "angle_scan_accuracy", "error_estimate")
 
 

@@ -23,7 +23,7 @@ from sheetwave.sweep.cluster.settings import Settings
 from sheetwave.sweep.driver import Request, drive
 from sheetwave.sweep.workers.pools import LOOPBACK_HTTP, GivenWorkers
 from sheetwave.sweep.workers.resources import describe_bytes
-from timing import cpu_seconds, duration, result
+from timing import against_goal, cpu_seconds, duration
 from watched_run import watch
 from workloads import rows_of, solve_points
 
@@ -43,13 +43,13 @@ def ten_million(*settings: str) -> None:
     print(
         f"{large.record['points']:,} points in {large.seconds:.0f} s on two workers",
         f"driver: {describe_bytes(large.driver_bytes)} "
-        + result(large.driver_bytes < 2**30, "1 GiB"),
+        + against_goal(large.driver_bytes < 2**30, "1 GiB"),
         f"largest worker: {describe_bytes(large.worker_bytes)} "
-        + result(large.worker_bytes < 2**30, "1 GiB"),
-        f"files and folders: {files:,} {result(files < 10_000, '10,000')}",
-        f"first block: after {large.start_up:.1f} s {result(large.start_up < 10, '10 s')}",
+        + against_goal(large.worker_bytes < 2**30, "1 GiB"),
+        f"files and folders: {files:,} {against_goal(files < 10_000, '10,000')}",
+        f"first block: after {large.start_up:.1f} s {against_goal(large.start_up < 10, '10 s')}",
         f"a point: {duration(large_time)} against {duration(small_time)} at "
-        f"{small.record['points']:,} points, {ratio:.2f}× {result(ratio < 1.1, '1.1×')}",
+        f"{small.record['points']:,} points, {ratio:.2f}× {against_goal(ratio < 1.1, '1.1×')}",
         sep="\n  ",
         flush=True,
     )

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from timing import result
+from timing import against_goal
 from watched_run import launch
 
 REPEATS = 5
@@ -34,7 +34,7 @@ def main() -> None:
         ours, theirs = map(statistics.median, zip(*pairs, strict=True))
         print(
             f"start-up of {study}: {ours:.2f} s against {theirs:.2f} s to import xarray and "
-            f"distributed, {ours / theirs:.2f}× {result(ours <= GOAL * theirs, f'{GOAL}×')}",
+            f"distributed, {ours / theirs:.2f}× {against_goal(ours <= GOAL * theirs, f'{GOAL}×')}",
             flush=True,
         )
 

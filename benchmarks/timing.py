@@ -25,7 +25,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / (size or 1e-6):.3g} {unit}"
 
 
-def result(holds: bool, goal: str) -> str:
+def against_goal(holds: bool, goal: str) -> str:
     return f"({'reaches' if holds else 'MISSES'} {goal})"
 
 
@@ -34,6 +34,6 @@ def report(work: str, ours: float, theirs: float, peer: str, goal: float, check:
     ratio = theirs / ours
     print(
         f"{work}: {duration(ours)} against {duration(theirs)} of {peer}, {ratio:,.1f}× "
-        f"{result(ratio >= goal, f'{goal:,g}×')}; {check}",
+        f"{against_goal(ratio >= goal, f'{goal:,g}×')}; {check}",
         flush=True,
     )

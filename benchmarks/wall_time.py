@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from sheetwave.sweep.workers.resources import describe_bytes
-from timing import result
+from timing import against_goal
 from watched_run import watch
 
 GOAL = 1.25
@@ -27,8 +27,8 @@ def main(*studies: str) -> None:
             f"wall time of {study}, {run.record['points']:,} points "
             f"{'without' if settings else 'with'} refinement: "
             f"{run.seconds:.1f} s against {ideal:.1f} s, half the solver's CPU time, "
-            f"{ratio:.2f}× {result(ratio <= GOAL, f'{GOAL}×')}; largest process "
-            f"{describe_bytes(largest)} {result(largest < 2**30, '1 GiB')}",
+            f"{ratio:.2f}× {against_goal(ratio <= GOAL, f'{GOAL}×')}; largest process "
+            f"{describe_bytes(largest)} {against_goal(largest < 2**30, '1 GiB')}",
             flush=True,
         )
 

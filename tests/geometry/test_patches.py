@@ -6,9 +6,9 @@ from scipy.special import j1, jn_zeros, jv, yv
 
 from sheetwave.geometry.lattice import orders_within
 from sheetwave.geometry.shapes import Disk, Ellipse, Lattice, Rectangle, Stripe
-from sheetwave.optics.edge.patches import has_edge_basis, patch_basis, window
-from sheetwave.optics.edge.patches.bessel import first_kind, second_kind
-from sheetwave.optics.edge.patches.tail import Tail
+from sheetwave.optics.patches import has_edge_basis, patch_basis, window
+from sheetwave.optics.patches.bessel import first_kind, second_kind
+from sheetwave.optics.patches.tail import Tail
 
 SQUARE = Lattice((1.0, 1.0))
 OBLIQUE = Lattice((1.0, 1.2), 1.2)

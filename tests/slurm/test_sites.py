@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from sheetwave.sweep.cluster import slurm as commands
+from sheetwave.sweep import slurm as commands
 from slurm.scratch import SEARCH_PATH
 
 TIMED_OUT = "echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1"
@@ -25,7 +25,8 @@ SITES = {
 }
 NO_MEMORY = (
     "script=$(cat); "
-    'case $script in *--mem=*) echo "--mem is forbidden" >&2; exit 1;; esac; echo "$script" | $real "$@"'
+    'case $script in *--mem=*) echo "--mem is forbidden" >&2; exit 1;; esac; '
+    'echo "$script" | $real "$@"'
 )
 
 

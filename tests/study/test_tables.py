@@ -74,6 +74,6 @@ def test_what_was_read_and_left_is_named(tmp_path):
     study = study_of(tmp_path / "a.csv", "wavelength (um),n,k,Psi\n0.5,3,0.5,1\n0.7,3,0.5,2")
     with pytest.warns(sheetwave.SweepWarning) as notes:
         result = sheetwave.solve(study)
-    assert "Psi" in result.caveats and any("Psi" in str(note.message) for note in notes)
+    assert "Psi" in str(result.caveats) and any("Psi" in str(note.message) for note in notes)
     report = str(sheetwave.check(study))
     assert "Psi" in report and "500 to 700 nm" in report

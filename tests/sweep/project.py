@@ -20,7 +20,7 @@ from sheetwave.store.claim import live_claim
 from sheetwave.store.store import Store
 from sheetwave.store.summary import Summary
 from sheetwave.study import load_study
-from sheetwave.sweep.cluster import slurm
+from sheetwave.sweep import slurm
 from sheetwave.sweep.driver import claimed_store
 
 

@@ -30,3 +30,10 @@ def test_a_killed_server_is_no_fault_of_the_call_and_leaves_nothing_to_crash_on(
     del caught
     gc.collect()
     assert not unraisable
+
+
+def test_dask_still_labels_this_process_by_the_attribute_that_we_set(monkeypatch):
+    from distributed.comm.inproc import global_manager
+
+    monkeypatch.setattr(global_manager, "_ip", "127.0.0.9")
+    assert global_manager.ip == "127.0.0.9"

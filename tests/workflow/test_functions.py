@@ -45,8 +45,8 @@ def test_each_function_explains_its_arguments_and_its_example_runs(name, tmp_pat
 @pytest.mark.parametrize("numerics", [{"orders": 12}, {"method": "fitted", "level": 3}])
 def test_a_lossless_scattering_matrix_is_unitary(numerics):
     matrix = sheetwave.scattering_matrix(GRATING | {"numerics": numerics})
-    assert len(matrix) == 12
-    np.testing.assert_allclose(matrix.values.conj().T @ matrix.values, np.eye(12), atol=2e-3)
+    assert len(matrix) == 14
+    np.testing.assert_allclose(matrix.values.conj().T @ matrix.values, np.eye(14), atol=2e-3)
     column = matrix[
         :, (matrix.m_in == 0) & (matrix.side_in == "cover") & (matrix.polarization_in == "s")
     ]

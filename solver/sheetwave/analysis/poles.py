@@ -90,4 +90,4 @@ def _are_fringes(poles: ComplexArray) -> np.ndarray:
     ratio = widths / widths[:, None]
     is_like = (np.maximum(ratio, 1 / ratio) < _ALIKE) & (np.abs(apart) < _FINESSE * widths)
     is_inner = (is_like & (apart > 0)).any(axis=1) & (is_like & (apart < 0)).any(axis=1)
-    return (is_like & is_inner).any(axis=1)
+    return np.asarray((is_like & is_inner).any(axis=1))

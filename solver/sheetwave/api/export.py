@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 import xarray as xr
 
@@ -41,7 +42,7 @@ def export(
     """
     format_of(Path(path), DATA_FORMATS)
     is_result = not isinstance(result, xr.Dataset) or "status" in result
-    data = open_result(result) if is_result else xr.Dataset.copy(result)  # type: ignore[arg-type]
+    data = open_result(result) if is_result else cast(xr.Dataset, result)
     known, asked = [str(name) for name in data.data_vars], [var] if isinstance(var, str) else var
     check_variables(asked, with_sums(known))
     names = [part for name in asked or known for part in parts_of(name)] + ["status"] * is_result

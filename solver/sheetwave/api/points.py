@@ -69,8 +69,9 @@ def fields(
         Complex peak amplitudes: E in V/m, H and a sheet's current j in A/m, for each wave.
 
     Example:
-        >>> near = sheetwave.fields("waveguide-exciton", {"height": 180, "wavelength": 620},
-        points=20) >>> near.harmonic_E.shape (20, 20, 3)
+        >>> at = {"height": 180, "wavelength": 620}
+        >>> sheetwave.fields("waveguide-exciton", at, points=20).harmonic_E.shape
+        (20, 20, 3)
     """
     if peak and not _is_result(study):
         raise InputError(f"--peak looks in a result, and {study} is none; use --at, or run it")
@@ -127,7 +128,7 @@ def study_of(source: Any, overrides: Overrides) -> Study:
 
 def _is_result(source: Any) -> bool:
     return isinstance(source, xr.Dataset) or (
-        isinstance(source, str | os.PathLike) and is_store(source)
+        isinstance(source, str | os.PathLike) and is_store(os.fspath(source))
     )
 
 

@@ -22,7 +22,7 @@ def status(
     from sheetwave.store.claim import live_claim
     from sheetwave.store.store import Store
     from sheetwave.store.summary import Summary
-    from sheetwave.sweep.cluster import slurm
+    from sheetwave.sweep import slurm
 
     listed = None if everything else _LISTED_POINTS
     summary = Summary.of(Store(store), listed, True, live_claim(store, slurm.has_ended))

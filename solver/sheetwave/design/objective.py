@@ -22,7 +22,12 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
 }
-_FUNCTIONS = {"abs": np.abs, "sqrt": np.sqrt, "log10": np.log10, "exp": np.exp}
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "abs": np.abs,
+    "sqrt": np.sqrt,
+    "log10": np.log10,
+    "exp": np.exp,
+}
 _REDUCTIONS = ("max", "min", "mean", "sum", "std")
 
 

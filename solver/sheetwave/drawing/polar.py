@@ -29,9 +29,9 @@ def draw_polar(result: xr.Dataset, power: str | None, select: Selection, x: str 
         raise InputError(f"--x {x}: a polar pattern needs an axis of angles; or leave --x out")
     places = {dim: [result.sizes[dim] // 2] for dim in (*axes, "m", "n") if dim in result.dims}
     places |= {dim: list(range(result.sizes[dim])) for dim in places if dim == x}
-    seen = detector(
-        result.isel({**places, **select.indices}), power, [0, 90] if x else np.arange(361.0)
-    )["analysed"]
+    seen = detector(result.isel({**places, **select.indices}), power, [0, 90] if x else range(361))[
+        "analysed"
+    ]
     around = x or "analyser"
     others = [str(dim) for dim in seen.dims if dim != around]
     if seen.size // seen.sizes[around] > _MOST_CURVES:

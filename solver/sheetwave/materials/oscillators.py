@@ -131,7 +131,7 @@ def _detuning(position: Reals, width: Reals, wavelength: FloatArray) -> ComplexA
     return np.asarray(position**2 - energy * (energy + 1j * width))
 
 
-def _divided(numerator: Reals | ComplexArray, denominator: ComplexArray) -> ComplexArray:
+def _divided(numerator: complex | np.ndarray, denominator: np.ndarray) -> ComplexArray:
     if np.any(denominator == 0):
         raise ValueError(
             "the wavelength lies on the pole of a term that has no width; give it a width, or "

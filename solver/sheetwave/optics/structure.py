@@ -211,7 +211,7 @@ def _simplified(structure: Structure) -> Structure:
     structure = replace(structure, is_fitted=structure.is_fitted and not structure.is_uniform)
     if lattice.dimensions == 1 or not structure.edge_sheets:
         return structure
-    from sheetwave.optics.edge.patches import has_edge_basis  # imports SciPy
+    from sheetwave.optics.patches import has_edge_basis  # imports SciPy
 
     for index, sheet in structure.edge_sheets:
         if not has_edge_basis(structure.patches_on(sheet.interface), lattice):

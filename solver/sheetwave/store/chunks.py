@@ -87,11 +87,11 @@ class ChunkedArray:
     def _read_foreign(self, key: Key) -> NDArray[Any]:
         import zarr  # slow to import
 
-        region = tuple(
+        region: Any = tuple(
             slice(i * size, (i + 1) * size) for i, size in zip(key, self.chunks, strict=False)
         )
         try:
-            values = np.asarray(zarr.open_array(self.folder, mode="r")[(*region, ...)])
+            values = np.asarray(zarr.open_array(self.folder, mode="r")[region or ...])
         except (ValueError, RuntimeError, TypeError, KeyError) as error:
             raise Damaged(self.path(key)) from error
         chunk = self.blank()

@@ -93,7 +93,7 @@ class Claim:
 
     def read_progress(self) -> dict[str, Any]:
         with suppress(OSError, ValueError):
-            return dict(json.loads((self.folder / "progress.json").read_bytes()))
+            return dict(json.loads(read_file(self.folder / "progress.json")))
         return {}
 
     def ask_to_stop(self) -> None:

@@ -10,9 +10,10 @@ import zarr
 from numpy.typing import NDArray
 from zarr.abc.buffer import Buffer
 from zarr.codecs import BytesCodec, Crc32cCodec
+from zarr.core.buffer import default_buffer_prototype
 from zarr.storage import LocalStore
 
-from sheetwave.disk import check_fence, sync_folder, write_together
+from sheetwave.disk import check_fence, read_file, sync_folder, write_together
 from sheetwave.store.chunks import fill_value
 from sheetwave.store.layout import Layout, axis_attributes
 from sheetwave.store.root import read_group, write_root
@@ -26,7 +27,17 @@ _EVERY_CHUNK: Any = {"write_empty_chunks": True}
 
 
 class _Folder(LocalStore):
-    """What zarr writes is then synced and fenced, as the chunks are."""
+    """What zarr reads and writes is then retried, synced and fenced, as the chunks are."""
+
+    async def get(self, key: str, prototype: Any = None, byte_range: Any = None) -> Buffer | None:
+        if byte_range is not None:
+            return await super().get(key, prototype, byte_range)
+        try:
+            return (prototype or default_buffer_prototype()).buffer.from_bytes(
+                read_file(self.root / key)
+            )
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+            return None
 
     async def set(self, key: str, value: Buffer) -> None:
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)

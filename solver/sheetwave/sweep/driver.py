@@ -28,8 +28,8 @@ from sheetwave.store.summary import Summary
 from sheetwave.store.table import Chooser, Table
 from sheetwave.study import Study
 from sheetwave.study.load import with_numerics
+from sheetwave.sweep import slurm
 from sheetwave.sweep.blocks import Backlog
-from sheetwave.sweep.cluster import slurm
 from sheetwave.sweep.early_stop import FIRST_POINTS, NEARLY_ALL, SAMPLE_POINTS, EarlyStop
 from sheetwave.sweep.modules import changed_modules, module_digests
 from sheetwave.sweep.progress import Progress, say

@@ -38,7 +38,10 @@ def _measure(study: Study) -> float:
         first = int(share * (study.points - count)) // row * row
         grids = np.ix_(*(axis.values for axis in axes))
         coordinates = {axis.name: grid for axis, grid in zip(axes, grids, strict=True)}
-        shape, cells = tuple(len(axis.values) for axis in axes), np.arange(first, first + count)
+        shape, cells = (
+            tuple(len(axis.values) for axis in axes),
+            np.arange(first, first + count, dtype=np.int32),
+        )
         block = Block((), shape, with_columns(axes, coordinates), cells, row > 1)
         return solve_and_judge(study, block, orders).cpu_seconds
 

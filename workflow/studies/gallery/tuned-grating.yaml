@@ -13,6 +13,6 @@ process: SHG
 outputs: [enhancement]
 sweep:
   period: {start: 420 nm, stop: 540 nm, count: 16}
-  height: {start: 100 nm, stop: 300 nm, count: 17}
+  height: {start: 80 nm, stop: 300 nm, count: 17}
   fill: {start: 0.1, stop: 0.9, count: 17}
 optimize: {vary: [period, height, fill], maximize: enhancement, trials: 450}

@@ -100,7 +100,7 @@ def _filled(domain: FloatArray, curves: list[Curve], symmetry: Symmetry) -> list
         if not faults:
             return layout.cells() if len(layout.faces) <= MOST_CELLS else None
         before = len(curves) + len(extra)
-        shares = {curve: where for curve, where in faults if curve is not None}
+        shares = {curve: float(where) for curve, where in faults if curve is not None}
         curves = [p for c in curves for p in (c.pieces([shares[c]]) if c in shares else [c])]
         if not shares:
             extra.append(faults[0][1])

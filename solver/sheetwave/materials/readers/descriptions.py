@@ -71,7 +71,7 @@ def read_coefficient(
         _check_components(samples, key)
         groups = {n: [s for s in columns.series if s.column.sample == n] for n in sorted(samples)}
     else:
-        groups = {"": _of_one_sample(columns.series)}
+        groups = {"": list(_of_one_sample(columns.series))}
     tables = {name: _joined(key, group) for name, group in groups.items()}
     if len(dimensions := {one.dimension for one in columns.series}) > 1:
         raise ValueError("it mixes bulk values with a sheet's; give all in one unit")

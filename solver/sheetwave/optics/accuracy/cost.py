@@ -141,6 +141,6 @@ def _functions(structure: Structure, sheet: int, basis: int) -> int:
     if structure.lattice.dimensions == 1:
         # Most of a ribbon's functions stay within it, and equal ribbons share their tables.
         return basis * (len(shapes) + 2) // 2
-    from sheetwave.optics.edge.patches import patch_basis  # imports SciPy
+    from sheetwave.optics.patches import patch_basis  # imports SciPy
 
     return patch_basis(shapes, structure.lattice, basis).size

@@ -146,7 +146,7 @@ def _extrapolated_ladder(slices: Ladder, tied: list[Ladder], problem: Problem) -
     """A staircase's error has terms in 1 / slices and in 1 / orders, each of which hides the other.
     With both raised in proportion it falls as 1 / slices, and can be extrapolated away."""
     runs = [
-        abs(top.center - bottom.center) + abs(top.width - bottom.width) / 2
+        np.abs(top.center - bottom.center) + np.abs(top.width - bottom.width) / 2
         for layer in problem.stack
         if isinstance(layer, Layer)
         for top, bottom in zip(layer.shapes, layer.bottoms, strict=False)

@@ -50,7 +50,7 @@ def _searches(problem: Problem) -> Iterator[tuple[IntArray, "_Search"]]:
     """Points that plane waves leave unconverged come again, in the fitted basis."""
     for points, part, method in by_method(problem):
         yield points, (search := _Search(part, method))
-        left = np.flatnonzero(~(search.error <= part.numerics.tolerance))
+        left = np.flatnonzero(~(search.error <= np.asarray(part.numerics.tolerance)))
         if (
             len(left)
             and method == "edge"

@@ -11,10 +11,10 @@ import numpy as np
 from sheetwave._core import WINDOW_START
 from sheetwave.geometry.overlap import owner_at
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
-from sheetwave.optics.edge.patches import patch_basis, window
 from sheetwave.optics.edge.ribbon import ribbon_overlap, ribbon_quadrature, ribbon_reach
 from sheetwave.optics.edge.ribbon_tail import Sampling, chebyshev_points, ribbon_blocks
 from sheetwave.optics.orders import cutoff_of, far_orders, wavevectors
+from sheetwave.optics.patches import patch_basis, window
 from sheetwave.optics.plan import Component, EdgePlan, Patch, TailBlock
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import Truncation

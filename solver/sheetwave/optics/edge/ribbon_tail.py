@@ -87,9 +87,11 @@ def ribbon_blocks(
     return tuple(blocks)
 
 
-@cached(
-    LRUCache(2**27, lambda moments: 4096 + sum(m.nbytes for m in moments.values())), lock=Lock()
-)
+def _bytes_of(moments: dict[Component, ComplexArray]) -> int:
+    return 4096 + sum(array.nbytes for array in moments.values())
+
+
+@cached(LRUCache(2**27, _bytes_of), lock=Lock())
 def _moments(
     first: float,
     second: float,

@@ -49,7 +49,7 @@ class _Island:
     """Disk or rectangle `number` of a sheet."""
 
     def __init__(self, sheet: int, number: int, wave: SolvedWave) -> None:
-        from sheetwave.optics.edge.patches import patch_basis  # imports SciPy
+        from sheetwave.optics.patches import patch_basis  # imports SciPy
 
         self._lattice: Lattice = wave.structure.lattice
         basis = patch_basis(

@@ -73,7 +73,7 @@ def _shells(wave: SolvedWave, radius: float) -> Iterator[tuple[FloatArray, Float
     if dimensions == 1:
         in_stack = ribbon_window(lengths / cutoff)
     else:
-        from sheetwave.optics.edge.patches import window  # imports SciPy
+        from sheetwave.optics.patches import window  # imports SciPy
 
         in_stack = window(lengths, cutoff)
     shares = (1 - in_stack) * ribbon_window(lengths / (last * spacing))

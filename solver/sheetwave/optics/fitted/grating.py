@@ -22,7 +22,7 @@ _MIRROR_Y, _MIRROR_X = 1, 3  # among the symmetry's turns
 
 def grating_degrees(mesh: Intervals, resolution: Resolution) -> IntArray:
     """From 1 at an edge up to 2 level + 1, and more where waves must be resolved."""
-    layers = resolution.level + resolution.depth
+    layers = int(resolution.level + resolution.depth)
     starts, widths, owners, ranks = graded_intervals(mesh, layers)
     distances = np.minimum(starts - mesh.edges[owners], mesh.edges[owners + 1] - starts - widths)
     graded = 1 + 2 * resolution.level * ranks / max(ranks.max(), 1)
@@ -37,7 +37,7 @@ class GratingSpace:
     def __init__(self, mesh: Intervals, regions: IntArray, resolution: Resolution) -> None:
         self.symmetry = mesh.symmetry
         self._starts, widths, owners, _ = graded_intervals(
-            mesh, resolution.level + resolution.depth
+            mesh, int(resolution.level + resolution.depth)
         )
         self._regions, self._period_start = regions[owners], mesh.edges[0]
         self.degrees, self.sizes = grating_degrees(mesh, resolution)[:, None], widths[:, None]

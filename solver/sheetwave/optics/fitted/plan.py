@@ -97,7 +97,7 @@ def fitted_plans(
             spaces[index],
             lattice,
             (blochs[index][0], blochs[index][1]),
-            resolutions[index].propagating,
+            int(resolutions[index].propagating),
             reported,
             mesh.region_count,
             wave.is_anisotropic_in_plane,
@@ -217,7 +217,9 @@ def _grams(functions: Functions, samples: Samples, part: str, regions: int) -> C
 @lru_cache(maxsize=8)
 def _source_samples(space: Space, factors: tuple[Space, ...]) -> Samples:
     """At nodes that integrate the product of the factors' functions."""
-    return space.at_nodes(sum(factor.degrees for factor in factors) // 2 + _SPARE_NODES)
+    return space.at_nodes(
+        np.sum([factor.degrees for factor in factors], axis=0) // 2 + _SPARE_NODES
+    )
 
 
 def _with_values(

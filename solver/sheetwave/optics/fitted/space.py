@@ -1,6 +1,6 @@
 """What the finite elements of gratings and of lattices have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -42,7 +42,8 @@ class Samples:
         if (part, region) not in self._grams:
             pairs: list[Sequence[str]] = ["xx", "yy"] if part == "t" else [part]
             terms = [
-                self.product(*(getattr(self, axis) for axis in pair), region) for pair in pairs
+                self.product(getattr(self, pair[0]), getattr(self, pair[1]), region)
+                for pair in pairs
             ]
             self._grams[part, region] = sum(terms[1:], terms[0])
         return self._grams[part, region]
@@ -90,7 +91,7 @@ class Waves:
     normal: Functions
 
 
-class Space(Protocol):
+class Space(Hashable, Protocol):
     symmetry: Symmetry
     degrees: IntArray  # (elements, axes)
     sizes: FloatArray  # likewise

@@ -51,7 +51,7 @@ def propagating_orders(structure: Structure, waves: list[Wave]) -> int:
         for w in waves
     )
     lattice = structure.lattice
-    spacing = min(order_spacing(lattice), 2 * np.pi / float(np.max(lattice.periods)))
+    spacing = min(order_spacing(lattice), 2 * np.pi / max(map(float, lattice.periods)))
     return int(longest / spacing)
 
 
@@ -60,7 +60,8 @@ def channels_of(
 ) -> list[Channel]:
     span = np.arange(-problem.reported_orders, problem.reported_orders + 1)
     grid = np.meshgrid(span, span if problem.lattice.dimensions == 2 else [0], indexing="ij")
-    orders, channels = np.stack([part.ravel() for part in grid], axis=1), []
+    orders = np.stack([part.ravel() for part in grid], axis=1)
+    channels: list[Channel] = []
     peaks = [
         peak_amplitude(pump.intensity, cast(FloatArray, wave.index)) ** 2
         for pump, wave in zip(problem.pumps, waves, strict=False)
@@ -75,7 +76,8 @@ def channels_of(
         weights = np.stack([s[:, 0], p[:, 0], s[:, 1], p[:, 1]], axis=1)
         anomalies = _zeros(position, squared.real.reshape(len(position), -1))
         if wave.power is None:
-            incident = sum(peak * pump.power for peak, pump in zip(peaks, waves, strict=False))
+            powers = np.array([pump.power for pump in waves[: len(peaks)]])
+            incident = (np.array(peaks) * powers).sum(axis=0)
             number, share = GENERATED, peaks[0] / incident
             anomalies = np.concatenate([anomalies, *(one.anomalies for one in channels)])
         else:

@@ -134,7 +134,7 @@ class _WaveFit:
         totals = powers.sum(axis=2) + remainders[:, :2]
         if self._channel.is_generated:
             totals = np.maximum(totals, 0)
-        found = {prefix + name: amplitudes[:, i] for i, name in enumerate(AMPLITUDES)}
+        found: Values = {prefix + name: amplitudes[:, i] for i, name in enumerate(AMPLITUDES)}
         for side, way in enumerate("RT"):
             found |= {prefix + way: totals[:, side], f"{prefix}{way}_order": powers[:, side]}
         if not self._channel.is_generated:

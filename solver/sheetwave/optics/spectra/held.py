@@ -3,6 +3,7 @@ is read from the same spectrum one rung below, so that a narrow line's shift sho
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -12,9 +13,10 @@ from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import largest_change
 from sheetwave.optics.accuracy.rungs import Rungs, by_method, rungs_of
 from sheetwave.optics.fitted.resolution import finest_of, resolutions_of
-from sheetwave.optics.outputs import Values, put_points
+from sheetwave.optics.outputs import Values, put_points, take_points
 from sheetwave.optics.problem import Carried, Problem, has_incoherent_layer
 from sheetwave.optics.slicing import sliced
+from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.spectra.fill import fill_spectrum
 from sheetwave.optics.structure import structure_of
 from sheetwave.optics.waves import waves_of
@@ -25,6 +27,8 @@ _FEWEST_POINTS = 20
 _LOOSEST = 2e-2
 # A step can pass through zero along the spectrum, so its neighbours count too.
 _NEIGHBOURS = 5
+# All further steps over the next one, if each is a third of the last.
+_REMAINING = 1.5
 
 
 def solve_spectrum(problem: Problem, solve: Callable[[Problem], Values]) -> Values:
@@ -51,7 +55,10 @@ def solve_spectrum(problem: Problem, solve: Callable[[Problem], Values]) -> Valu
             values, is_left[points] = _to_tolerance(rungs, carried, position[points], tolerance)
         put_points(results, points, values, problem.points)
     if len(left := np.flatnonzero(is_left)):
-        nothing = {"error": np.zeros(len(left)), "interpolated": np.zeros(len(left), np.uint8)}
+        nothing: Values = {
+            "error": np.zeros(len(left)),
+            "interpolated": np.zeros(len(left), np.uint8),
+        }
         put_points(results, left, nothing | solve(take(problem, left)), problem.points)
     return results
 
@@ -98,4 +105,22 @@ def _to_tolerance(
         if is_cheaper or not can_rise:
             is_grating = rungs.problem.lattice.dimensions == 1
             return values | {"error": error.clip(max=1)}, is_bad & (is_cheaper or is_grating)
+        probed = _probed(rungs, _held(rungs.at(higher)), values, step) + values["error"]
+        probed = np.fmax(probed, rungs.least_error(levels))
+        if (probed <= tolerance).all():
+            return values | {"error": probed}, np.zeros_like(is_bad)
         levels, coarse, values = higher, values, filled(higher)
+
+
+def _probed(rungs: Rungs, finer: Problem, values: Values, step: FloatArray) -> FloatArray:
+    """The error, from a few solves one rung up in place of a whole spectrum. It has the shape of
+    the last step, and the probes stand at the largest step of each half of the worst stretch, and
+    of each side beyond it."""
+    worst = int(np.argmax(step))
+    is_low = np.r_[True, step < step[worst] / 4, True]
+    start, stop = np.flatnonzero(is_low[: worst + 1])[-1], worst + np.argmax(is_low[worst + 1 :])
+    edges = np.unique([0, start, (start + stop) // 2, stop, len(step)])
+    probes = np.array([a + np.argmax(step[a:b]) for a, b in pairwise(edges)])
+    solved = solve_truncated(take(finer, probes))
+    next_step = largest_change(solved, take_points(values, probes), rungs.floor[probes])
+    return step * _REMAINING * np.max(next_step / np.fmax(step[probes], 1e-300))

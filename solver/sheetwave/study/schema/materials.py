@@ -124,6 +124,7 @@ def _tensor(key: str, axes: str = "xy") -> Any:
     if sheet := kinds.SHEET_SUSCEPTIBILITIES.get(key) if axes == "xy" else None:
         kind = replace(kind, example=f"{kind.example}, or for the sheet {sheet.example}")
     value = Annotated[Any, Either(kind, sheet) if sheet else Quantity(kind)]
+    base: type[TensorSpec]
     names, base = list(map("".join, product(axes, repeat=order + 1))), TensorSpec
     if axes == "xyz":
         names += sorted(

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from sheetwave.errors import InputError, SweepStopped
 from sheetwave.store.claim import Claim
 from sheetwave.study import Study
-from sheetwave.sweep.cluster import slurm
+from sheetwave.sweep import slurm
 from sheetwave.sweep.cluster.clusters import clusters_of, note_cluster
 from sheetwave.sweep.cluster.overrides import as_granted
 from sheetwave.sweep.cluster.scripts import (

@@ -6,12 +6,12 @@ import sys
 import time
 from contextlib import suppress
 
-from sheetwave.cli.sweep_command import conclude
 from sheetwave.errors import InputError, SweepStopped
 from sheetwave.store.store import Store
-from sheetwave.sweep.cluster import slurm
+from sheetwave.sweep import slurm
 from sheetwave.sweep.cluster.jobs import JobWorkers
 from sheetwave.sweep.cluster.submission import Order
+from sheetwave.sweep.conclude import conclude
 from sheetwave.sweep.driver import drive
 from sheetwave.sweep.progress import say
 

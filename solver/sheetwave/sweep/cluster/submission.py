@@ -13,7 +13,7 @@ from sheetwave.errors import InputError, SweepStopped
 from sheetwave.store.claim import live_claim
 from sheetwave.store.store import Store
 from sheetwave.study import Study
-from sheetwave.sweep.cluster import slurm
+from sheetwave.sweep import slurm
 from sheetwave.sweep.cluster.clusters import clusters_of, note_cluster
 from sheetwave.sweep.cluster.jobs import JobWorkers
 from sheetwave.sweep.cluster.scripts import driver_script, job_name, log_folder

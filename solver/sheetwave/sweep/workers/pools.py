@@ -72,7 +72,8 @@ class LocalWorkers(Workers):
         from distributed.comm.inproc import global_manager
 
         # Only a label, which Dask would otherwise find by asking for a route to the internet.
-        global_manager._ip = global_manager._ip or "127.0.0.1"
+        # It is private to distributed, so tests/sweep/test_sandbox.py checks that it still works.
+        global_manager._ip = getattr(global_manager, "_ip", None) or "127.0.0.1"
         cleanup.enter_context(dask.config.set(QUIET_DASK | _ONE_WORKER))
         cluster = LocalCluster(
             n_workers=1,

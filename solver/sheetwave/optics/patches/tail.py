@@ -16,7 +16,7 @@ import numpy as np
 from sheetwave._core import WINDOW_START
 from sheetwave.geometry.lattice import cell_size, orders_within, translations_near
 from sheetwave.geometry.shapes import Lattice
-from sheetwave.optics.edge.patches.spectrum import RANGE, Kernels, Step
+from sheetwave.optics.patches.spectrum import RANGE, Kernels, Step
 from sheetwave.values import ComplexArray, FloatArray
 
 # The integrals of the pairs within reach should hold about this many numbers for each kernel.

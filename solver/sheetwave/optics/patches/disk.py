@@ -20,8 +20,8 @@ from numpy.polynomial.legendre import leggauss
 from scipy.linalg import block_diag
 from scipy.special import eval_jacobi, poch
 
-from sheetwave.optics.edge.patches.bessel import first_kind
-from sheetwave.optics.edge.patches.spectrum import TINY, Kernels, endless_rule, finite_rule
+from sheetwave.optics.patches.bessel import first_kind
+from sheetwave.optics.patches.spectrum import TINY, Kernels, endless_rule, finite_rule
 from sheetwave.values import ComplexArray, FloatArray
 
 

@@ -13,9 +13,9 @@ from sheetwave.geometry.lattice import cell_size
 from sheetwave.geometry.outlines import outlines_of
 from sheetwave.geometry.overlap import gap_between, smallest_gap
 from sheetwave.geometry.shapes import Disk, Lattice, Rectangle, Shape
-from sheetwave.optics.edge.patches.disk import DiskPatch
-from sheetwave.optics.edge.patches.rectangle import RectanglePatch
-from sheetwave.optics.edge.patches.tail import Patch, Tail
+from sheetwave.optics.patches.disk import DiskPatch
+from sheetwave.optics.patches.rectangle import RectanglePatch
+from sheetwave.optics.patches.tail import Patch, Tail
 from sheetwave.values import ComplexArray, FloatArray
 
 # Narrower gaps, as shares of √cell, cost too much. Between disks or parallel rectangles the work

@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
-from sheetwave.optics.edge.patches.bessel import first_kind
-from sheetwave.optics.edge.patches.spectrum import (
+from sheetwave.optics.patches.bessel import first_kind
+from sheetwave.optics.patches.spectrum import (
     PANEL_NODES,
     TINY,
     Kernels,

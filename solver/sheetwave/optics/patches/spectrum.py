@@ -10,7 +10,7 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.legendre import leggauss
 
 from sheetwave._core import WINDOW_START
-from sheetwave.optics.edge.patches.bessel import first_kind, second_kind
+from sheetwave.optics.patches.bessel import first_kind, second_kind
 from sheetwave.values import FloatArray
 
 # A step that is Δk wide has a transform which falls to about 1e-6 at the distance RANGE / Δk.

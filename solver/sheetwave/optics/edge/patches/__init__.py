@@ -1,6 +1,0 @@
-"""The edge basis on the disks and rectangles of a 2D cell."""
-
-from sheetwave.optics.edge.patches.basis import PatchBasis, has_edge_basis, patch_basis
-from sheetwave.optics.edge.patches.spectrum import window
-
-__all__ = ["PatchBasis", "has_edge_basis", "patch_basis", "window"]
