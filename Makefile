@@ -50,7 +50,7 @@ soak: install
 	$(BIN)/pytest -m soak -n 2 $(PYTEST_FLAGS)
 
 docs: install
-	$(BIN)/mkdocs build
+	$(BIN)/zensical build --strict --clean
 
 gallery: install
 	$(BIN)/python workflow/scripts/draw_gallery.py

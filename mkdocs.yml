@@ -1,12 +1,9 @@
 site_name: sheetwave
 site_dir: build/site
-strict: true
 use_directory_urls: false
 theme:
-  name: material
   font: false
   features: [content.code.copy]
-validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn, absolute_links: warn}
 markdown_extensions:
   - pymdownx.superfences
   - pymdownx.snippets: {check_paths: true}

@@ -69,11 +69,11 @@ def _table(data: xr.Dataset, dims: list[str]) -> pd.DataFrame:
     columns = {}
     for name in [*coordinates, *sorted(data.data_vars, key=_column_order)]:
         unit = data[name].attrs.get("units", "1")
-        own = [dim for dim in data[name].dims if dim not in dims]
-        for place in np.ndindex(*(data.sizes[dim] for dim in own)):
-            part = data[name].isel(dict(zip(own, place, strict=True)))
+        trailing = [dim for dim in data[name].dims if dim not in dims]
+        for place in np.ndindex(*(data.sizes[dim] for dim in trailing)):
+            part = data[name].isel(dict(zip(trailing, place, strict=True)))
             values = part.variable.set_dims(sizes).values.ravel()
-            heading = f"{name}" + "".join(f"[{dim}={part[dim].item()}]" for dim in own)
+            heading = f"{name}" + "".join(f"[{dim}={part[dim].item()}]" for dim in trailing)
             if values.dtype.kind == "U":
                 names, where = np.unique(values, return_inverse=True)
                 values = np.array([_as_text(name) for name in names.tolist()])[where]

@@ -57,9 +57,9 @@ def lines_in(samples: Samples, prominence: float, logarithmic: bool) -> Lines:
         good &= height > prominence * level / 2
     plain = ~good & _stands_alone(samples, near, measured_half, measured_height)
     for index in np.flatnonzero(plain):
-        own = good & (samples.row[near] == samples.row[near[index]])
-        reach = 4 * np.minimum(half_width[own], 3 * measured_half[index])
-        plain[index] = np.all(np.abs(centre[own] - samples.x[near[index]]) > reach)
+        in_row = good & (samples.row[near] == samples.row[near[index]])
+        reach = 4 * np.minimum(half_width[in_row], 3 * measured_half[index])
+        plain[index] = np.all(np.abs(centre[in_row] - samples.x[near[index]]) > reach)
     centre[plain], half_width[plain] = samples.x[near[plain]], measured_half[plain]
     height[plain] = np.abs(measured_height[plain])
     kept = np.flatnonzero(good | plain)

@@ -68,10 +68,12 @@ def quantities_of(
             raise InputError(f"{option} {text}: write {name}:log or {name}:linear")
         variables = parts_of(name)
         is_logarithmic = scale == "log" if scale else name == "error" or is_generated(variables[0])
-        own = [str(dim) for dim in result[variables[0]].dims if dim not in result["status"].dims]
-        indices = [chosen.get(dim, np.arange(result.sizes[dim])) for dim in own]
+        trailing = [
+            str(dim) for dim in result[variables[0]].dims if dim not in result["status"].dims
+        ]
+        indices = [chosen.get(dim, np.arange(result.sizes[dim])) for dim in trailing]
         for place in np.ndindex(*map(len, indices)):
-            part = tuple((dim, int(indices[i][place[i]])) for i, dim in enumerate(own))
+            part = tuple((dim, int(indices[i][place[i]])) for i, dim in enumerate(trailing))
             which = ", ".join(f"{dim} = {result[dim].values[index]}" for dim, index in part)
             short = f"|{name}|" if result[variables[0]].dtype.kind == "c" else name
             if part:

@@ -34,17 +34,17 @@ def resonances_in(samples: Samples, prominence: float, logarithmic: bool) -> Lin
     for start, end in pairwise(samples.starts):
         x, f, row = samples.x[start:end], samples.values[0, start:end], samples.row[start]
         poles, heights, fringes = _poles(x, f, prominence)
-        own = np.flatnonzero(shapes.row == row)
+        in_row = np.flatnonzero(shapes.row == row)
         known = np.concatenate([poles, fringes])
-        apart = np.abs(shapes.centre[own, None] + 0.5j * shapes.width[own, None] - known)
-        gap = np.interp(shapes.centre[own], x[1:], np.diff(x)) * ~shapes.is_resolved[own]
-        own = own[(apart > 2 * known.imag + 2 * gap[:, None]).all(axis=1)]
+        apart = np.abs(shapes.centre[in_row, None] + 0.5j * shapes.width[in_row, None] - known)
+        gap = np.interp(shapes.centre[in_row], x[1:], np.diff(x)) * ~shapes.is_resolved[in_row]
+        in_row = in_row[(apart > 2 * known.imag + 2 * gap[:, None]).all(axis=1)]
         columns = [
-            np.full(len(poles) + len(own), row),
-            np.r_[poles.real, shapes.centre[own]],
-            np.r_[2 * poles.imag, shapes.width[own]],
-            np.r_[heights, shapes.height[own]],
-            np.r_[np.ones(len(poles), dtype=bool), shapes.is_resolved[own]],
+            np.full(len(poles) + len(in_row), row),
+            np.r_[poles.real, shapes.centre[in_row]],
+            np.r_[2 * poles.imag, shapes.width[in_row]],
+            np.r_[heights, shapes.height[in_row]],
+            np.r_[np.ones(len(poles), dtype=bool), shapes.is_resolved[in_row]],
         ]
         rows.append([column[np.argsort(columns[1])] for column in columns])
     return Lines(*map(np.concatenate, zip(*rows, strict=True))) if rows else shapes

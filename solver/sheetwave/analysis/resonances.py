@@ -136,13 +136,13 @@ def _branches(
     y = axes[across][index[across]]
     step = np.searchsorted(np.sort(axes[across]), y)
     maps, count = np.ravel_multi_index(tuple((index | {across: 0 * row}).values()), shape), 0
-    for own in (np.flatnonzero(maps == number) for number in np.unique(maps)):
-        branch[own] = count + follow(
-            step[own], y[own], centre[own], width[own], np.ptp(axes[along])
+    for in_map in (np.flatnonzero(maps == number) for number in np.unique(maps)):
+        branch[in_map] = count + follow(
+            step[in_map], y[in_map], centre[in_map], width[in_map], np.ptp(axes[along])
         )
-        count = branch[own].max() + 1
-        for lines, gap in avoided_crossings(branch[own], step[own], energy[own]):
-            pair = own[list(lines)]
+        count = branch[in_map].max() + 1
+        for lines, gap in avoided_crossings(branch[in_map], step[in_map], energy[in_map]):
+            pair = in_map[list(lines)]
             splitting[:, pair] = [[gap * np.ptp(centre[pair]) / np.ptp(energy[pair])], [gap]]
     return branch, splitting
 

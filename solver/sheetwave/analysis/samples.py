@@ -93,10 +93,10 @@ def batches_of(
         row, extra_x, extra = row[kept], extra_x[kept], _known(refined, names, kept)
     step = max(1, points // len(x))
     for first in range(0, count, step):
-        own = slice(*np.searchsorted(row, [first, first + step]))
+        in_batch = slice(*np.searchsorted(row, [first, first + step]))
         places = np.unravel_index(np.arange(first, min(first + step, count)), shape)
         values = _known(arrays, names, places).take(order, axis=2)
-        yield Rows(first, x, values, row[own], extra_x[own], extra[:, own])
+        yield Rows(first, x, values, row[in_batch], extra_x[in_batch], extra[:, in_batch])
 
 
 def row_numbers(axes: Arrays, along: str, points: Arrays) -> IntArray:

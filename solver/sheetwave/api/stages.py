@@ -98,13 +98,15 @@ def scattering_matrix(
     problem = replace(problem, outputs=frozenset({"amplitudes"}), reported_orders=2 * most)
     directions = p_directions(k[None, order], wave.azimuth)[0]
     matrix = np.zeros((len(side), 2, len(side), 2), dtype=complex)
-    for column, (own, at_order) in enumerate(zip(side, order, strict=True)):
+    for column, (origin, at_order) in enumerate(zip(side, order, strict=True)):
         unit = directions[column]
-        theta = np.arcsin(k[at_order] @ unit / np.sqrt(epsilon[own, 0].real))
+        theta = np.arcsin(k[at_order] @ unit / np.sqrt(epsilon[origin, 0].real))
         # A result turns each order's p to the side of its own pump's plane of incidence.
         signs = np.sign((p_directions(k[None, order], unit[None])[0] * directions).sum(axis=1))
-        pump = Pump(problem.pumps[0].wavelength, theta, np.arctan2(*unit[::-1]), side=_SIDES[own])  # type: ignore[arg-type]
-        amplitudes = _amplitudes(problem, pump, orders[order] - orders[at_order], side == own)
+        pump = Pump(
+            problem.pumps[0].wavelength, theta, np.arctan2(*unit[::-1]), side=_SIDES[origin]
+        )  # type: ignore[arg-type]
+        amplitudes = _amplitudes(problem, pump, orders[order] - orders[at_order], side == origin)
         matrix[:, :, column] = amplitudes * (signs * np.sqrt(gamma / gamma[column]))[:, None, None]
     labels = {"side": np.array(_SIDES)[side], "m": orders[order, 0], "n": orders[order, 1]}
     labels = {name: values.repeat(2) for name, values in labels.items()}

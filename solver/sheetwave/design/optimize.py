@@ -97,13 +97,13 @@ def optimize(
         120
     """
     loaded, store = load_study(study, overrides), Path(out)
-    own = loaded.document()["study"].get("optimize") or {}
+    settings = loaded.document()["study"].get("optimize") or {}
     if maximize is None and minimize is None:
-        maximize, minimize = own.get("maximize"), own.get("minimize")
+        maximize, minimize = settings.get("maximize"), settings.get("minimize")
     if (maximize is None) == (minimize is None):
         raise InputError('give one objective, as in --maximize "max(harmonic)" or --minimize R')
-    bounds = bounds_of(loaded, vary or own.get("vary", ()))
-    budget = own.get("trials", _TRIALS_A_QUANTITY * len(bounds)) if trials is None else trials
+    bounds = bounds_of(loaded, vary or settings.get("vary", ()))
+    budget = settings.get("trials", _TRIALS_A_QUANTITY * len(bounds)) if trials is None else trials
     search = _Search(loaded, bounds, str(maximize or minimize), -1 if maximize else 1, store)
 
     def workers_for(path: Path) -> Workers:

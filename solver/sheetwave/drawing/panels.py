@@ -54,14 +54,14 @@ def _draw_branches(axes: Axes, view: View, lines: xr.Dataset) -> None:
     assert view.x is not None and view.y is not None
     x, y = lines[view.x.name].values, lines[view.y.name].values
     style: dict[str, Any] = {"color": "white", "scalex": False, "scaley": False}
-    for own in (lines["branch"].values == number for number in np.unique(lines["branch"])):
-        if own.sum() >= _SHORTEST_BRANCH:
-            axes.plot(x[own], y[own], lw=0.7, ls=(0, (4, 3)), gid="branch", **style)
+    for on_line in (lines["branch"].values == number for number in np.unique(lines["branch"])):
+        if on_line.sum() >= _SHORTEST_BRANCH:
+            axes.plot(x[on_line], y[on_line], lw=0.7, ls=(0, (4, 3)), gid="branch", **style)
     gaps = lines.get("splitting_energy", xr.DataArray(np.full(len(x), np.nan))).values
     for gap in np.unique(gaps[np.isfinite(gaps)]):
-        own = gaps == gap
-        axes.plot(x[own], y[own], "|-", lw=1, ms=5, **style)
-        place = x[own].max(), y[own].max()
+        on_line = gaps == gap
+        axes.plot(x[on_line], y[on_line], "|-", lw=1, ms=5, **style)
+        place = x[on_line].max(), y[on_line].max()
         axes.annotate(
             f"{gap:.3g} meV", place, (4, -9), textcoords="offset points", c="white", size=9
         )

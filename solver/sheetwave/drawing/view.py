@@ -170,13 +170,13 @@ def _merged(
     owner = np.zeros(len(positions), dtype=int) if y is None else y.steps_of(extra[y.name].values)
     order = np.argsort(owner, kind="stable")
     groups = np.split(order, np.searchsorted(owner[order], np.arange(1, len(rows))))
-    for row, own in zip(rows, groups, strict=True):
-        merged = np.concatenate([row.x, positions[own]])
+    for row, in_row in zip(rows, groups, strict=True):
+        merged = np.concatenate([row.x, positions[in_row]])
         ascending = np.argsort(merged, kind="stable")
         yield Row(
             merged[ascending],
-            np.concatenate([row.values, values[:, own]], axis=1)[:, ascending],
-            np.concatenate([row.status, status[own]])[ascending],
+            np.concatenate([row.values, values[:, in_row]], axis=1)[:, ascending],
+            np.concatenate([row.status, status[in_row]])[ascending],
         )
 
 

@@ -189,7 +189,7 @@ def _kinds(materials: Sequence[object]) -> tuple[int, ...]:
     def same(first: object, second: object) -> bool:
         return first is second or (not list(arrays_in((first, second))) and first == second)
 
-    firsts = [next(i for i, m in enumerate(materials) if same(m, own)) for own in materials]
+    firsts = [next(i for i, m in enumerate(materials) if same(m, wanted)) for wanted in materials]
     return tuple(sorted(set(firsts)).index(first) for first in firsts)
 
 

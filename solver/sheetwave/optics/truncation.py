@@ -157,7 +157,9 @@ def far_orders_needed(problem: Problem, structure: Structure, wave: Wave) -> Flo
     """From here on the tail's kernel is that of two half spaces, and has no pole nearby."""
     start = np.zeros(problem.points)
     for interface in {sheet.interface for _, sheet in structure.edge_sheets}:
-        upper, lower = (wave.permittivity[:, own] for own in structure.media_beside(interface))
+        upper, lower = (
+            wave.permittivity[:, beside] for beside in structure.media_beside(interface)
+        )
         largest = np.abs(np.hstack([upper, lower])).max(axis=1)
         upper, lower = upper[:, :, None], lower[:, None]
         # The square of a surface plasmon's index, which has no bound where ε₁ + ε₂ vanishes.
@@ -199,7 +201,7 @@ def thickness_keys(problem: Problem, structure: Structure) -> list[FloatArray]:
 
 def layer_thicknesses(problem: Problem, structure: Structure) -> list[FloatArray]:
     layers = (cast(Layer, problem.stack[layer.place]) for layer in structure.layers)
-    return [np.full(problem.points, own.thickness) for own in layers]
+    return [np.full(problem.points, layer.thickness) for layer in layers]
 
 
 def coarse(length: FloatArray) -> FloatArray:

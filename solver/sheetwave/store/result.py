@@ -122,8 +122,8 @@ def _refined_in(data: xr.Dataset) -> xr.Dataset | None:
         is_kept &= (
             (kept.min() <= values) & (values <= kept.max()) if is_along else np.isin(values, kept)
         )
-    own = {dim: data[dim] for dim in refined.dims if dim in data.coords}
-    return refined.isel(point=is_kept).assign_coords(own)
+    trailing = {dim: data[dim] for dim in refined.dims if dim in data.coords}
+    return refined.isel(point=is_kept).assign_coords(trailing)
 
 
 def _open(store: Store, table: Table, group: str | None) -> xr.Dataset:

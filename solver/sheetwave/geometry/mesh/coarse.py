@@ -77,7 +77,7 @@ def coarse_mesh(
     if best is None:
         return None
     _, symmetry, cells = best
-    middles = [own.cell.at(REFERENCE[len(own.edges)].mean(axis=0)[None])[0] for own in cells]
+    middles = [item.cell.at(REFERENCE[len(item.edges)].mean(axis=0)[None])[0] for item in cells]
     return CoarseMesh(
         symmetry, tuple(cells), kinds_at(patterns, lattice, symmetry, np.array(middles))
     )
@@ -85,7 +85,7 @@ def coarse_mesh(
 
 def _cost(cells: list[CoarseCell]) -> float:
     """Roughly as the number of unknowns."""
-    return sum(len(own.edges) - 2 + sum(own.edges) + 0.3 * sum(own.places) for own in cells)
+    return sum(len(item.edges) - 2 + sum(item.edges) + 0.3 * sum(item.places) for item in cells)
 
 
 def _filled(domain: FloatArray, curves: list[Curve], symmetry: Symmetry) -> list[CoarseCell] | None:
@@ -211,14 +211,16 @@ class _Layout:
             is_smooth = np.all((cosines > 1 - SAME_POINT) | (cosines < -math.cos(_LEAST_BEND)))
             return Place.ON_EDGE if is_smooth else Place.CORNER
 
-        return [place(leaving[own]) for own in classes[0]]
+        return [place(leaving[item]) for item in classes[0]]
 
     def _triangulated(self) -> list[tuple[int, ...]]:
         """Anticlockwise. Far points keep Qhull from making slivers along the straight walls."""
         middle = self._points.mean(axis=0)
         far = middle + 1e3 * np.ptp(self._points) * (REFERENCE[4] - 0.5)
         triangles = Delaunay(np.vstack([self._points, far])).simplices
-        return [tuple(own) for own in triangles[triangles.max(axis=1) < len(self._points)].tolist()]
+        return [
+            tuple(item) for item in triangles[triangles.max(axis=1) < len(self._points)].tolist()
+        ]
 
     def _joined(self) -> list[tuple[int, ...]]:
         """The best pairs first."""

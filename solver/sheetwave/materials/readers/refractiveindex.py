@@ -127,8 +127,8 @@ def page_path(name: str) -> Path:
         level = level[matches[0]]
     # The catalog has slips: it lists the file of As2S3 for main/MgO/Synowicki, which has its own.
     shelf, book, page = names
-    own = database / "data" / shelf / book / "nk" / f"{page}.yml"
-    return own if own.is_file() else database / "data" / level
+    page_file = database / "data" / shelf / book / "nk" / f"{page}.yml"
+    return page_file if page_file.is_file() else database / "data" / level
 
 
 @cache

@@ -49,7 +49,7 @@ def _ribbon_plan(
         cutoff * 2**truncation.level, _KERNEL_NODES if is_even else 9, 2 if is_even else 1
     )
     blocks = ribbon_blocks(
-        [own[1:] for own in owned], period, truncation.basis, sampling, truncation.is_conical
+        [ribbon[1:] for ribbon in owned], period, truncation.basis, sampling, truncation.is_conical
     )
     patches = []
     for number, (sheet, _, ribbon) in enumerate(owned):
@@ -146,9 +146,9 @@ def _patch_values(
     """One patch's functions on the nodes of the largest basis that the process mixes."""
     if not mixed_bases:
         return None, None, None
-    own, finest = (patch_basis(shapes, lattice, size) for size in (basis, max(mixed_bases)))
+    basic, finest = (patch_basis(shapes, lattice, size) for size in (basis, max(mixed_bases)))
     nodes = finest.parts[number].nodes
-    values = own.evaluate(finest.nodes[nodes])[:, :, own.parts[number].functions]
+    values = basic.evaluate(finest.nodes[nodes])[:, :, basic.parts[number].functions]
     along_x, along_y = (np.array(values[:, axis].T, complex, order="C") for axis in (0, 1))
     return along_x, along_y, finest.weights[nodes].copy()
 

@@ -50,11 +50,11 @@ class Sampling:
 
     def lagrange(self, k: FloatArray) -> FloatArray:
         """Each node's polynomial, with shape (count, len(k))."""
-        own, at = (
+        at_nodes, at = (
             np.vander((WINDOW_START * self.cutoff / x) ** self.power, self.count)
             for x in (self.nodes, k)
         )
-        return np.asarray(np.linalg.solve(own.T, at.T), dtype=float)
+        return np.asarray(np.linalg.solve(at_nodes.T, at.T), dtype=float)
 
 
 def ribbon_blocks(
@@ -106,12 +106,15 @@ def _moments(
     k, weights = _quadrature(first, second, distance, basis, sampling.cutoff)
     sums = {c: np.zeros((2, sampling.count, basis, basis)) for c in components}
     for chunk in np.array_split(np.arange(len(k)), 1 + len(k) // _CHUNK):
-        own = k[chunk]
-        rows, cols = ribbon_transforms(basis, own * first), ribbon_transforms(basis, own * second)
-        waves = [np.cos(own * distance), np.sin(own * distance)][: 2 if distance else 1]
-        polynomials = sampling.lagrange(own) * weights[chunk]
+        k_part = k[chunk]
+        rows, cols = (
+            ribbon_transforms(basis, k_part * first),
+            ribbon_transforms(basis, k_part * second),
+        )
+        waves = [np.cos(k_part * distance), np.sin(k_part * distance)][: 2 if distance else 1]
+        polynomials = sampling.lagrange(k_part) * weights[chunk]
         for component in components:
-            kernels = polynomials * (own / sampling.nodes[:, None]) ** _growth(component)
+            kernels = polynomials * (k_part / sampling.nodes[:, None]) ** _growth(component)
             for total, wave in zip(sums[component], waves, strict=False):
                 total += (cols[component % 2].T * (kernels * wave)[:, None]) @ rows[component // 2]
 

@@ -170,8 +170,8 @@ def _plasmon(problem: Problem, structure: Structure, wave: Wave, sheet: int) -> 
     interface = structure.sheets[sheet].interface
     free = 1j * wave.wavenumber / (wave.conductance[:, sheet] + 1e-30)
     beside = [
-        np.fmax(wave.permittivity[:, own].real.max(axis=1), 1)
-        for own in structure.media_beside(interface)
+        np.fmax(wave.permittivity[:, media].real.max(axis=1), 1)
+        for media in structure.media_beside(interface)
     ]
     k = free * (beside[0] + beside[1])
     thicknesses = layer_thicknesses(problem, structure)

@@ -205,7 +205,7 @@ def _expansions(
 ) -> list[Expansion]:
     mixed = [truncations[abs(number) - 1] for number in mixing] + truncations[-1:] if mixing else []
     return [
-        expansion_of(structure, truncation, tuple(own.basis for own in mixed))
+        expansion_of(structure, truncation, tuple(factor.basis for factor in mixed))
         for truncation in truncations
     ]
 

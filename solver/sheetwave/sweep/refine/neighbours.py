@@ -23,6 +23,6 @@ def continuations(
     for near, far in _PAIRS:
         wanted = key + (far - near) * stride
         partner = np.searchsorted((key[1:] + key[:-1]) / 2, wanted)
-        own = np.flatnonzero(np.abs(key[partner] - wanted) <= abs(far - near) * reach)
-        slope = (x[partner[own]] - x[own]) / (far - near)
-        yield row[own] - near, x[own] - near * slope, np.array([own, partner[own]])
+        paired = np.flatnonzero(np.abs(key[partner] - wanted) <= abs(far - near) * reach)
+        slope = (x[partner[paired]] - x[paired]) / (far - near)
+        yield row[paired] - near, x[paired] - near * slope, np.array([paired, partner[paired]])
