@@ -99,7 +99,7 @@ def test_near_fields_agree_with_plane_waves():
 
 
 def test_a_sheet_on_a_metals_corner_is_named_before_solving():
-    stack = [sheet(0.01 + 0.5j, sigma2=1e-12), layer(1, 50, stripe(200, 0, -40 + 3j))]
+    stack = [sheet("WS2"), layer(1, 50, stripe(200, 0, -40 + 3j))]
     report = sheetwave.check(
         with_units(study(500, stack, pump(900), process="SHG", tolerance=1e-3))
     )

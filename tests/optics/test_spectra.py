@@ -52,17 +52,13 @@ def test_a_row_of_the_angle_scan():
 def test_every_output_is_filled(substrate, numerics):
     plain = grating(substrate, numerics=numerics, outputs=["orders", "amplitudes", "absorption"])
     filled = sheetwave.solve(plain | {"interpolate": {"along": "wavelength"}})
-    exact = sheetwave.solve(
-        plain | ({"numerics": {"tolerance": 1e-4}} if "tolerance" in numerics else {})
-    )
+    finer = {"numerics": {"tolerance": 1e-4}} if "tolerance" in numerics else {}
+    exact = sheetwave.solve(plain | finer, {"wavelength.count": 31})
     assert (filled.status == 1).all() and filled.interpolated.mean() > 0.5
+    filled = filled.sel(wavelength=exact.wavelength)
     assert_within_error(filled, exact, 2e-4)
-    for name in ("A_entry", "T_order", "r_p"):
-        assert (
-            abs(filled[name] - exact[name]).sel(m=0, drop=True).max() < 5e-3
-            if "m" in filled[name].dims
-            else abs(filled[name] - exact[name]).max() < 5e-3
-        )
+    difference = abs(filled - exact).sel(m=0)
+    assert all(difference[name].max() < 5e-3 for name in ("A_entry", "T_order", "r_p"))
 
 
 def test_a_narrow_feature_of_a_table_is_not_skipped(tmp_path):

@@ -87,8 +87,8 @@ def test_resonances_have_the_width_of_the_closed_form(undisturbed, tmp_path, com
 
     status, output = command("resonances", undisturbed, "--sel", "height=2", "--var", "T")
     heading, row = output.out.splitlines()
-    assert (status, heading.split()[-2]) == (0, "Q")
-    assert float(row.split()[-2]) == pytest.approx(lines.Q.values[1], rel=2e-3)
+    assert (status, heading.split()[-3]) == (0, "Q")
+    assert float(row.split()[-3]) == pytest.approx(lines.Q.values[1], rel=2e-3)
     table, picture = tmp_path / "lines.csv", tmp_path / "lines.svg"
     assert command("resonances", undisturbed, "--out", table, "--out", picture)[0] == 0
     assert len(table.read_text().splitlines()) == 3
@@ -168,4 +168,6 @@ def test_the_angle_scan_at_nine_degrees_finds_its_peaks_in_400_points(tmp_path, 
     # The other branch lies just beyond the wavelength at which its order grazes the substrate.
     cut_off = 5.5 * (1.46 + np.sin(np.radians(9)))
     lines = sheetwave.resonances(tmp_path / "scan.zarr")
-    assert lines.wavelength.values == pytest.approx([7.245, cut_off], abs=5e-4)
+    plasmon, *modes = lines.wavelength.values
+    assert modes == pytest.approx([7.245, cut_off], abs=5e-4)
+    assert plasmon == pytest.approx(7.1, abs=0.1), "the paper's second plasmon of the inner ribbons"

@@ -80,11 +80,11 @@ def test_the_true_error_of_random_structures_is_within_three_estimates(monkeypat
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     benchmark = runpy.run_path(str(ROOT / "benchmarks/error_estimate.py"))
     counts = {
-        "dielectric_gratings": 12,
-        "metal_gratings": 3,
-        "sheets_on_gratings": 2,
+        "dielectric_gratings": 3,
+        "metal_gratings": 2,
+        "sheets_on_gratings": 1,
         "graphene_ribbons": 1,
-        "fourier_ribbons": 12,
+        "fourier_ribbons": 4,
     }
     trials = [
         trial

@@ -2,10 +2,12 @@
 
 import os
 import shlex
+from types import SimpleNamespace
 
 import pytest
 
 from sheetwave.sweep import slurm as commands
+from sheetwave.sweep.workers.resources import control_group_limits
 from slurm.scratch import SEARCH_PATH
 
 TIMED_OUT = "echo 'sbatch: error: Socket timed out on send/recv operation' >&2; exit 1"
@@ -16,7 +18,7 @@ SITES = {
     ),
     "busy": f'{COUNTED}; [ $calls -gt 2 ] || {{ {TIMED_OUT}; }}; $real "$@"',
     "queued all the same": (
-        f'{COUNTED}; [ $calls -gt 1 ] || {{ $real "$@" >/dev/null; {TIMED_OUT}; }}}}; $real "$@"'
+        f'{COUNTED}; [ $calls -gt 1 ] || {{ $real "$@" >/dev/null; {TIMED_OUT}; }}; $real "$@"'
     ),
     "job limit": (
         f"{COUNTED}; "
@@ -93,5 +95,37 @@ def test_checking_a_cluster_file(new_project):
     check = ("check", "--cluster", project.cluster)
     assert "memory_per_core" in project.finish(project.start(*check), status=2)
     project.write_cluster(memory=None)
-    assert "node" in project.finish(project.start(*check))
+    assert "works; one point" in project.finish(project.start(*check))
     assert not list(project.folder.glob("sheetwave-trial-*"))
+
+
+def test_a_controller_that_is_down_for_ten_minutes(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(
+        commands,
+        "time",
+        SimpleNamespace(
+            monotonic=lambda: clock[0], sleep=lambda pause: clock.append(clock.pop() + pause)
+        ),
+    )
+
+    def ask():
+        if clock[0] < 600:
+            raise commands.Refused("Unable to contact slurm controller (connect failure)")
+        return "queued"
+
+    said = []
+    assert commands.patiently(ask, said.append) == "queued" and len(said) == 1
+
+
+def test_the_memory_limit_is_that_of_the_jobs_own_control_group(tmp_path):
+    files = {
+        "proc/self/cgroup": "0::/slurm/job_7/step_batch\n",
+        "sys/fs/cgroup/memory.max": "max\n",
+        "sys/fs/cgroup/slurm/job_7/memory.max": "4000\n",
+        "sys/fs/cgroup/slurm/job_8/memory.max": "5\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert list(control_group_limits(tmp_path)) == [4000]

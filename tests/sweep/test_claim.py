@@ -23,7 +23,7 @@ def store(tmp_path, monkeypatch):
 def frozen(store, monkeypatch):
     """A claim whose heart does not beat, and the call with which its driver ends."""
     monkeypatch.setattr(os, "utime", lambda path: None)
-    monkeypatch.setattr(claims, "write_together", lambda files: None)
+    monkeypatch.setattr(claims, "write_together", lambda files, durable=True: None)
     with ExitStack() as driver:
         claim = driver.enter_context(claims.claiming(store, print))
         (claim.folder / "holder.json").write_text(json.dumps(ELSEWHERE))

@@ -6,6 +6,7 @@ import xarray as xr
 
 import sheetwave
 from sheetwave.optics.accuracy.checks import check
+from sheetwave.optics.outputs import FAILURE, OUTSIDE
 from sheetwave.store.status import Status
 from sheetwave.study import load_study
 from sheetwave.sweep.solving import BlockResult
@@ -72,6 +73,7 @@ def test_unphysical_values_fail():
     ).first_point()
     reflected = np.array([0.5, 1.2, np.inf, -0.1])
     values = {"R": reflected, "T": np.full(4, 0.1), "A": 0.9 - reflected}
+    values |= {FAILURE: np.zeros(4, np.uint8), OUTSIDE: np.zeros(4, bool)}
     result = BlockResult.of(np.arange(4), check(problem, values))
     assert result.status.tolist() == [Status.OK, *[Status.FAILED] * 3]
     assert np.isnan(result.values["T"][1:]).all()
@@ -164,7 +166,7 @@ def test_conditions_choose_points(project, conditions, count):
         (["--where", "height=900"], "runs from 100 to 200 nm"),
         (["--where", "height>900"], "no value of height"),
         (["--where", "height=3 deg"], "cannot convert"),
-        (["--where", "status=bad"], "pending, ok, failed or unconverged"),
+        (["--where", "status=bad"], "pending, ok, failed, unconverged or outside"),
         (["--where", "everything"], "write it like"),
         (["--set", "oders=3"], "orders"),
     ],

@@ -25,7 +25,7 @@ def test_the_store_holds_the_closed_form_and_a_second_run_touches_nothing(projec
     xr.testing.assert_allclose(result.R, airy_reflectance(result).transpose(*result.R.dims))
     assert result.R.dims == ("height", "wavelength")
     assert result.wavelength.attrs["units"] == "nm"
-    assert result.status.attrs["flag_meanings"] == "pending ok failed unconverged"
+    assert result.status.attrs["flag_meanings"] == "pending ok failed unconverged outside"
     assert "63/63 points" in capsys.readouterr().err
     xr.testing.assert_identical(sheetwave.open_result(project.store), result)
 

@@ -77,9 +77,8 @@ def default_basis(problem: Problem) -> int:
 def caveats(problem: Problem, runs_python: bool = False) -> list[str]:
     found: set[str] = set()
     for _, part, structure in by_structure(with_likely_method(problem)):
-        with suppress(
-            ValueError, ArithmeticError
-        ):  # a material fails its points with its part message
+        # A material fails its points with its own message.
+        with suppress(ValueError, ArithmeticError):
             found.update(no_answer(part if runs_python else without_python(part), structure))
         if structure.is_fitted:
             continue
