@@ -114,31 +114,28 @@ def _usual(errors: FloatArray) -> float:
     return float(np.quantile(errors, 0.9, method="higher"))
 
 
-def carried_rungs(
-    problem: Problem, preferred: Method, are_together: bool = False
-) -> Iterator[tuple[IntArray, Rungs, Carried]]:
-    """The points that each of the pilots' choices fits. If they `are_together`, all or none."""
-    left = np.arange(problem.points)
-    for carried in (one for one in problem.numerics.carried if one.preferred == preferred):
-        method, points = cast(Method, carried.key[0]), left
-        if method != preferred and len(left):
-            points = left[_needs_few_orders(take(problem, left))]
-        if len(points) >= (problem.points if are_together else 1):
-            rungs = rungs_of(take(problem, points), method)
-            if rungs and rungs.key == carried.key:
-                yield points, rungs, carried
-                left = np.setdiff1d(left, points)
+def fitting_rungs(problem: Problem, carried: Carried) -> tuple[IntArray, Rungs | None]:
+    """The points that the pilots' choice fits, and their ladders."""
+    method, points = cast(Method, carried.key[0]), np.arange(problem.points)
+    if method != carried.preferred:
+        points = points[_needs_few_orders(problem)]
+    rungs = rungs_of(take(problem, points), method) if len(points) else None
+    return points, rungs if rungs and rungs.key == carried.key else None
 
 
 def solve_carried(problem: Problem) -> Values:
-    """As `search_to_tolerance`."""
+    """As `search_to_tolerance`. What one choice leaves above the tolerance goes to the next."""
     results: Values = {}
     is_left = np.ones(problem.points, dtype=bool)
     for points, part, method in by_method(problem):
-        for some, rungs, carried in carried_rungs(part, method):
-            values = _watched(rungs, carried)
-            put_points(results, points[some], values, problem.points)
-            is_left[points[some]] = ~(values["error"] <= rungs.problem.numerics.tolerance)
+        for carried in (one for one in problem.numerics.carried if one.preferred == method):
+            if not len(left := points[is_left[points]]):
+                break
+            some, rungs = fitting_rungs(take(part, np.flatnonzero(is_left[points])), carried)
+            if rungs:
+                values = _watched(rungs, carried)
+                put_points(results, left[some], values, problem.points)
+                is_left[left[some]] = ~(values["error"] <= rungs.problem.numerics.tolerance)
     if len(left := np.flatnonzero(is_left)):
         put_points(results, left, search_to_tolerance(take(problem, left))[0], problem.points)
     return results

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from sheetwave.optics.accuracy.carried import carried_rungs
+from sheetwave.optics.accuracy.carried import fitting_rungs
 from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import largest_change
 from sheetwave.optics.accuracy.rungs import Rungs, by_method, rungs_of
 from sheetwave.optics.fitted.resolution import finest_of, resolutions_of
 from sheetwave.optics.outputs import Values, put_points, take_points
-from sheetwave.optics.problem import Carried, Problem, has_incoherent_layer
+from sheetwave.optics.problem import Carried, Method, Problem, has_incoherent_layer
 from sheetwave.optics.slicing import sliced
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.spectra.fill import fill_spectrum
@@ -48,8 +48,7 @@ def solve_spectrum(problem: Problem, solve: Callable[[Problem], Values]) -> Valu
             values = fill_spectrum(_held(part), position[points], tolerance)
             is_left[points] = False
         else:
-            choices = carried_rungs(part, method, are_together=True)
-            _, rungs, carried = next(choices, (None, rungs_of(part, method), None))
+            rungs, carried = _start(part, method)
             if rungs is None:
                 continue
             values, is_left[points] = _to_tolerance(rungs, carried, position[points], tolerance)
@@ -61,6 +60,15 @@ def solve_spectrum(problem: Problem, solve: Callable[[Problem], Values]) -> Valu
         }
         put_points(results, left, nothing | solve(take(problem, left)), problem.points)
     return results
+
+
+def _start(problem: Problem, method: Method) -> tuple[Rungs | None, Carried | None]:
+    """The pilots' choice, if one fits the whole spectrum."""
+    for carried in (one for one in problem.numerics.carried if one.preferred == method):
+        points, rungs = fitting_rungs(problem, carried)
+        if rungs and len(points) == problem.points:
+            return rungs, carried
+    return rungs_of(problem, method), None
 
 
 def _held(problem: Problem) -> Problem:
