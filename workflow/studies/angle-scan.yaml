@@ -32,4 +32,4 @@ sweep:
 refine: {along: wavelength, budget: 16000, rounds: 8}
 interpolate: {along: wavelength}
 plot:
-  panels: [{var: "A:log", limits: [0.002, 0.2]}, {var: harmonic}]
+  panels: [{var: "A:log", limits: [0.0025, 0.01]}, {var: harmonic}]

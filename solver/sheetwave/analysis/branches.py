@@ -76,7 +76,9 @@ def avoided_crossings(branch: IntArray, step: IntArray, centre: FloatArray) -> I
             continue
         pair = int(first[i[least]]), int(second[j[least]])
         low, high = sorted(centre[list(pair)])
-        if ((step == step[pair[0]]) & (low < centre) & (centre < high)).any():
+        between = branch[(step == step[pair[0]]) & (low < centre) & (centre < high)]
+        # Only a line that stands still may lie between them, as the uncoupled exciton does.
+        if any(np.ptp(centre[branch == number]) > gaps[least] / 2 for number in between):
             continue
         near = slice(least - 1, least + 2)
         a, b, c = np.polyfit(step[first[i[near]]] - step[pair[0]], gaps[near] ** 2, 2)

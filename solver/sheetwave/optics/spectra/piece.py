@@ -11,7 +11,7 @@ from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 _FIRST_SAMPLES, _LEAST_PROPOSALS, _MOST_SAMPLES = 5, 3, 240
 # Shares of the tolerance: for the fit to its samples, and for how well it foretells new ones.
-_FIT, _FORETOLD = 0.01, 0.5
+_FIT, _FORETOLD = 0.02, 1.0
 # Beyond this share of its points, a fit saves too little.
 _MOST_SOLVED = 0.5
 
