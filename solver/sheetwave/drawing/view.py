@@ -93,7 +93,8 @@ def view_of(
         if resonances is not None:
             found = points_within(resonances, result, select.at(place))
             lines = [found[scale.name].values for scale in (across, up) if scale is not None]
-        slices.append(Slice(label, rows, extra is not None and extra.sizes["point"] > 0, lines))
+        is_dense = "interpolated" in result or (extra is not None and extra.sizes["point"] > 0)
+        slices.append(Slice(label, rows, is_dense, lines))
 
     title = ", ".join([str(result.attrs.get("name", "")), *(s.describe(0) for s in fixed)])
     notes = [*map(str, result.attrs.get("caveats", ())), *notes]

@@ -78,7 +78,7 @@ def _header_and_rows(text: str) -> tuple[list[str], list[Row], str]:
             ):
                 units = [cell.strip("()[]") for cell in (*body.pop(0).cells, *[""] * width)]
                 labels = [
-                    f"{label} ({unit})" if unit else label
+                    f"{label} ({unit})" if unit and not _name_and_unit(label)[1] else label
                     for label, unit in zip(labels, units, strict=False)
                 ]
             elif body and data and body[0] not in data:

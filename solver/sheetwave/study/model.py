@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.problem import Carried, Problem
 from sheetwave.study.deferred import resolve
 
 Sharing: TypeAlias = Literal["inner", "source", "geometry"]
@@ -105,10 +105,8 @@ class Study:
     _definition: dict[str, Any] = field(repr=False)
     _files: dict[str, str] = field(repr=False)
     _n_first: bool = field(repr=False)
-    # The points of a large map at which the truncation is searched, and what tells their problems
-    # from those of any other study.
+    # The points of a large map at which the truncation is searched.
     pilots: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
-    pilots_key: str = field(default="", repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -132,6 +130,10 @@ class Study:
         return replace(
             problem, numerics=replace(problem.numerics, eta=np.full(count, problem.numerics.eta))
         )
+
+    def carrying(self, carried: tuple[Carried, ...]) -> "Study":
+        numerics = replace(self._template.numerics, carried=carried)
+        return replace(self, _template=replace(self._template, numerics=numerics), pilots={})
 
     def first_point(self) -> Problem:
         """The problem at the first value of every axis."""

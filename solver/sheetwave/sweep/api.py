@@ -33,6 +33,7 @@ from sheetwave.sweep.driver import DEFAULT_TIME_LIMIT, Report, Request, drive
 from sheetwave.sweep.placement import choose_workers
 from sheetwave.sweep.progress import shown
 from sheetwave.sweep.solving import (
+    after_pilots,
     describe_exception,
     solve_and_judge,
 )
@@ -82,6 +83,7 @@ def solve(
     }
     failures: Counter[str] = Counter()
     examples: dict[str, str] = {}
+    loaded = after_pilots(loaded)
     for block in shown(_whole_grid(layout), loaded.name, loaded.points, progress):
         for result in _isolate(loaded, block):
             status[result.cells] = result.status

@@ -1,6 +1,7 @@
 """How long a sweep will take, from a few of its points solved on this machine."""
 
 import multiprocessing
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from sheetwave.store.layout import solving_order
 from sheetwave.study import Study
 from sheetwave.study.model import with_columns
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.solving import solve_and_judge
+from sheetwave.sweep.solving import after_pilots, solve_and_judge
 
 PATIENCE = 30.0
 _ENOUGH_SECONDS = 0.1
@@ -51,13 +52,15 @@ def _measure(study: Study) -> float:
     orders = study.first_point().reported_orders
     row = next((len(axis.values) for axis in axes if axis.is_interpolated), 1)
     with threadpool_limits(1):
+        started, study = time.process_time(), after_pilots(study)
+        piloting = time.process_time() - started
         # The first point also pays for what all of them share.
         first = timed(_PLACES[0], row)
-        if study.points == row or (first > PATIENCE / 6 and not study.pilots):
-            return first / row
+        if study.points == row or first > PATIENCE / 6:
+            return first / row + piloting / study.points
         count, most = row, min(study.points, max(row, _MOST_POINTS // row * row))
         seconds = timed(_PLACES[0], count)
-        shared = max(first - seconds, 0) / study.points
+        shared = (piloting + max(first - seconds, 0)) / study.points
         while seconds < _ENOUGH_SECONDS and count < most:
             count = min(most, 4 * count)
             seconds = timed(_PLACES[0], count)

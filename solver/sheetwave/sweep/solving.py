@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from sheetwave.optics.accuracy.checks import check
 from sheetwave.optics.outputs import Values, put_points, take_points
-from sheetwave.optics.problem import Carried, Problem
+from sheetwave.optics.problem import Problem
 from sheetwave.store.block_result import BlockResult
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
@@ -24,12 +23,9 @@ def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockRe
 
     started, coordinates = time.process_time(), block.coordinates()
     with np.errstate(all="ignore"):
-        carried = _carried(study)
 
         def problem_at(points: dict[str, Any], **changes: Any) -> Problem:
-            problem = study.problem(points)
-            numerics = replace(problem.numerics, carried=carried)
-            return replace(problem, numerics=numerics, reported_orders=reported_orders, **changes)
+            return replace(study.problem(points), reported_orders=reported_orders, **changes)
 
         problem = problem_at(coordinates)
         along = next((axis for axis in study.axes if axis.is_interpolated), None)
@@ -53,17 +49,20 @@ def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockRe
     )
 
 
-@cached(LRUCache(4), key=lambda study: study.pilots_key)
-def _carried(study: Study) -> tuple[Carried, ...]:
+def after_pilots(study: Study) -> Study:
+    """The study with what its pilot points choose, in place of them."""
     from sheetwave.optics.accuracy.carried import choose_at_pilots
 
     if not study.pilots:
-        return ()
+        return study
     try:
-        return choose_at_pilots(replace(study.problem(study.pilots), reference=None))
-    except Exception:
+        with np.errstate(all="ignore"):
+            return study.carrying(
+                choose_at_pilots(replace(study.problem(study.pilots), reference=None))
+            )
+    except (Exception, SystemExit):
         # Whatever fails at a pilot fails again at its own point, and is reported there.
-        return ()
+        return study.carrying(())
 
 
 def describe_exception(error: BaseException) -> str:

@@ -4,12 +4,15 @@ import math
 import pickle
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from threading import Condition
 from typing import Any
+
+from cachetools import LRUCache, cached
 
 from sheetwave.study import Study
 from sheetwave.sweep.blocks import Block
-from sheetwave.sweep.solving import BlockResult, solve_and_judge
+from sheetwave.sweep.solving import BlockResult, after_pilots, solve_and_judge
 from sheetwave.sweep.workers.sandbox import CallFailed, Crashed, Sandbox, sandbox_of
 
 PIECES = 8
@@ -54,6 +57,7 @@ def perform(message: bytes) -> Any:
 
 def attempt(assignment: Assignment, block: Block, expected_seconds: float) -> Outcome:
     """Solve a block, splitting it until each fault lies with a single point."""
+    assignment = _after_pilots(assignment) if assignment.study.pilots else assignment
     overdue = max(_OVERDUE_SECONDS, _OVERDUE_FACTOR * expected_seconds)
     outcome, pieces = Outcome(), [block]
     started = time.monotonic()
@@ -73,6 +77,19 @@ def attempt(assignment: Assignment, block: Block, expected_seconds: float) -> Ou
             outcome.seconds += taken
     outcome.unfinished, outcome.elapsed = pieces[::-1], time.monotonic() - started
     return outcome
+
+
+@cached(LRUCache(2), key=lambda assignment: assignment.run, condition=Condition())
+def _after_pilots(assignment: Assignment) -> Assignment:
+    """Once a worker, and apart from any block, which is not to pay for their time or their
+    faults."""
+    try:
+        study, _ = assignment.sandbox.call(
+            after_pilots, assignment.study, seconds=assignment.time_limit
+        )
+    except CallFailed:
+        study = assignment.study.carrying(())
+    return replace(assignment, study=study)
 
 
 def apply(assignment: Assignment, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
