@@ -57,6 +57,8 @@ def test_names_go_through_a_store_and_stay_text(tmp_path):
     sheetwave.rerun(tmp_path / "a.zarr", where="glass=<b>", workers=1)
     sheetwave.export(result, tmp_path / "a.csv")
     sheetwave.plot(result, out=tmp_path / "a.html")
+    near = sheetwave.fields(result, {"glass": "<b>"}, points=8)
+    assert "glass = <b>" in sheetwave.plot(near).texts[0].get_text()
     assert "\n=cmd" not in (tmp_path / "a.csv").read_text()
     assert "<b>" not in (tmp_path / "a.html").read_text()
 

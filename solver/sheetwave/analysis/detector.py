@@ -29,7 +29,7 @@ def detector(
         `sigma_minus` by the field's turn about z, `RCP` and `LCP` by its turn about the beam, and
         `analysed` over the dimension `analyser` if angles are given. S3 is sigma+ less sigma-.
 
-    Example:
+    Examples:
         >>> result = sheetwave.solve("gallery/valley-shg").sel(pump="sigma+")
         >>> seen = sheetwave.detector(result, "harmonic_R")
         >>> bool(seen.sigma_plus.max() < 1e-20 * seen.sigma_minus.max())

@@ -51,7 +51,7 @@ def resonances(
         and `splitting_energy` in meV. The attribute `unresolved` counts the lines that were left
         out because their width is not known.
 
-    Example:
+    Examples:
         >>> lines = sheetwave.resonances(sheetwave.solve("gallery/polariton"), "R")
         >>> bool(30 < lines.splitting_energy.max() < 50)
         True

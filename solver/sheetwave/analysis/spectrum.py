@@ -19,7 +19,7 @@ def spectrum(store: Result, /, **at: float | str) -> xr.Dataset:
     Returns:
         The spectrum in ascending order. The coordinate `refined` marks the added points.
 
-    Example:
+    Examples:
         >>> result = sheetwave.solve("gallery/monolayer-on-oxide")
         >>> sheetwave.spectrum(result, material="WS2", oxide="90 nm").R.dims
         ('wavelength',)

@@ -31,7 +31,7 @@ def load_study(study: StudySource, overrides: Overrides = ()) -> Study:
         study: A file's path, a bundled name or a dict.
         overrides: New values by key, as in {"stack[1].thickness": "90 nm"}.
 
-    Example:
+    Examples:
         >>> sheetwave.load_study("waveguide-exciton", {"height.count": 3}).shape
         (3, 1001)
     """
@@ -65,7 +65,7 @@ def check(study: StudySource, overrides: Overrides = (), *, memory: str | None =
     Returns:
         A report that prints as the command does, with `points`, and `seconds` of CPU time.
 
-    Example:
+    Examples:
         >>> sheetwave.check("waveguide-exciton", {"height.count": 3}).points
         3003
     """

@@ -36,7 +36,7 @@ def export(
         sel: Part of the result, in the axes' units, as in {"theta": 9}.
         refined: Whether to include the refined points.
 
-    Example:
+    Examples:
         >>> list(sheetwave.export(sheetwave.solve("gallery/polariton"), "polariton.csv", "R"))
         ['R', 'status']
     """

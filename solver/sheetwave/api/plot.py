@@ -43,7 +43,7 @@ def plot(
         out: Files to write too: .png, .svg, .pdf, or .html for a page to explore.
         dpi: Dots an inch in those files.
 
-    Example:
+    Examples:
         >>> figure = sheetwave.plot(sheetwave.solve("gallery/polariton"), "R")
         >>> figure.axes[0].get_xlabel()
         'energy (eV)'

@@ -68,7 +68,7 @@ def fields(
     Returns:
         Complex peak amplitudes: E in V/m, H and a sheet's current j in A/m, for each wave.
 
-    Example:
+    Examples:
         >>> at = {"height": 180, "wavelength": 620}
         >>> sheetwave.fields("waveguide-exciton", at, points=20).harmonic_E.shape
         (20, 20, 3)
@@ -105,7 +105,7 @@ def converge(
         A row for each `step`: the `truncation` and its `value`, whether that is `in_use`, the
         powers, their `error` and `harmonic_error` against the finest step, and the CPU `seconds`.
 
-    Example:
+    Examples:
         >>> table = sheetwave.converge("waveguide-exciton", {"wavelength": 650})
         >>> bool((table.error[table.in_use] < 1e-3).all())
         True

@@ -39,7 +39,7 @@ def modes(study: Source, layer: int, at: Choices = (), *, overrides: Overrides =
         `effective_index` over `mode`. With plane waves, as `numerics.orders` asks for, also the
         tangential `E` of each mode in each `order`, of unit norm, with the coordinates m and n.
 
-    Example:
+    Examples:
         >>> found = sheetwave.modes("waveguide-exciton", 1, {"height": 180, "wavelength": 650})
         >>> bool(1.8 < found.effective_index[0].real < 2)
         True
@@ -71,7 +71,7 @@ def scattering_matrix(
         Each wave is labelled by its side, its order (m, n) and its polarisation, as `side_in`,
         `m_out` and so on. Phases refer to the stack's two faces; p and s are those of a result.
 
-    Example:
+    Examples:
         >>> at = {"height": 180, "wavelength": 650}
         >>> sheetwave.scattering_matrix("waveguide-exciton", at).shape
         (4, 4)

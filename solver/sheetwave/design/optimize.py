@@ -85,7 +85,7 @@ def optimize(
         cluster: A cluster file.
         client: A running Dask client.
 
-    Example:
+    Examples:
         >>> coating = {
         ...     "cover": {"n": 1},
         ...     "stack": [{"layer": {"n": 1.25}, "thickness": "$d"}],

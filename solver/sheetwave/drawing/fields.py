@@ -37,7 +37,7 @@ def draw_fields(fields: xr.Dataset, show: Sequence[str] = ()) -> Figure:
     for axes, name in zip(panels, names, strict=True):
         draw_field(axes, fields, name)
     fixed = [
-        value_label(str(name), f"{value.item():.6g}", value.attrs["units"])
+        value_label(str(name), value.item(), value.attrs["units"])
         for name, value in reversed(list(fields.coords.items()))
         if value.ndim == 0
     ]

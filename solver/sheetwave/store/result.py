@@ -33,7 +33,7 @@ def open_result(store: Result) -> xr.Dataset:
     Returns:
         Powers over the incident power, with a dimension for each axis, in the study's units.
 
-    Example:
+    Examples:
         >>> result = sheetwave.solve("gallery/monolayer-on-oxide")
         >>> sheetwave.open_result(result).R.dims
         ('material', 'oxide', 'wavelength')
@@ -53,7 +53,7 @@ def open_refined(store: Result) -> xr.Dataset | None:
     Returns:
         The variables of the grid along the dimension `point`, or None if there are no such points.
 
-    Example:
+    Examples:
         >>> sheetwave.open_refined(sheetwave.solve("gallery/monolayer-on-oxide")) is None
         True
     """

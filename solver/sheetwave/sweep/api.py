@@ -66,7 +66,7 @@ def solve(
     Returns:
         Powers over the incident power, with a dimension for each axis, in the study's units.
 
-    Example:
+    Examples:
         >>> result = sheetwave.solve("waveguide-exciton", {"height": ["180 nm"]})
         >>> result.harmonic_R.shape
         (1, 1001)
@@ -144,7 +144,7 @@ def run(
         InputError: For bad input.
         SweepStopped: If the run cannot reach its end.
 
-    Example:
+    Examples:
         >>> result = sheetwave.run("gallery/polariton", "polariton.zarr", workers=1)
         >>> bool((result.status == 1).all())
         True
@@ -176,7 +176,7 @@ def rerun(
         cluster: A cluster file.
         time_limit: Seconds for one point.
 
-    Example:
+    Examples:
         >>> _ = sheetwave.run("gallery/polariton", "polariton.zarr", workers=1)
         >>> sheetwave.rerun("polariton.zarr", where="energy<1.95", workers=1).R.dims
         ('theta', 'energy')
