@@ -1,6 +1,7 @@
 """The solver's stages as labelled arrays, for those who build on it."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -20,7 +21,7 @@ from sheetwave.optics.waves import waves_of
 from sheetwave.study.overrides import Overrides
 from sheetwave.values import IntArray
 
-_SIDES = ("cover", "substrate")
+_SIDES: tuple[Literal["cover", "substrate"], ...] = ("cover", "substrate")
 
 
 def modes(study: Source, layer: int, at: Choices = (), *, overrides: Overrides = ()) -> xr.Dataset:
@@ -105,7 +106,7 @@ def scattering_matrix(
         signs = np.sign((p_directions(k[None, order], unit[None])[0] * directions).sum(axis=1))
         pump = Pump(
             problem.pumps[0].wavelength, theta, np.arctan2(*unit[::-1]), side=_SIDES[origin]
-        )  # type: ignore[arg-type]
+        )
         amplitudes = _amplitudes(problem, pump, orders[order] - orders[at_order], side == origin)
         matrix[:, :, column] = amplitudes * (signs * np.sqrt(gamma / gamma[column]))[:, None, None]
     labels = {"side": np.array(_SIDES)[side], "m": orders[order, 0], "n": orders[order, 1]}
