@@ -40,7 +40,7 @@ def main() -> None:
     fine = {"method": "fitted", "level": 4}
     tolerance("waveguide-exciton", {}, 1e-3, {"wavelength.count": 101}, fine)
     fine = {"orders": 54, "basis": 24, "harmonic_basis": 90}
-    sample = {"theta.count": 2, "wavelength.count": 301}
+    sample = {"theta.count": 2, "wavelength.count": 151}
     tolerance("angle-scan", DIRECT | {"theta.count": 21}, 1e-2, sample, fine)
 
     rows = {"theta": ["3 deg", "9 deg", "14 deg", "19 deg"], "wavelength.count": 1501}

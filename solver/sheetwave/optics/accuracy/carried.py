@@ -104,7 +104,7 @@ def _choose(
             chosen -= step
     true, below = errors(chosen), errors(chosen, is_below=True)
     steps = np.maximum(below - true, 1e-300)
-    worst = (true / steps)[true > _SHARE * tolerance].max(initial=0)
+    worst = (true / steps)[true > tolerance].max(initial=0)
     weight = np.clip(_SAFETY * max(true.sum() / steps.sum(), worst), *_WEIGHTS)
     yield Carried(preferred, parts[0].key, tuple(chosen.tolist()), float(weight), _usual(true))
 
@@ -155,7 +155,9 @@ def _watched(rungs: Rungs, carried: Carried) -> Values:
         finer = solve_truncated(take(rungs.at(higher), again))
         last = largest_change(finer, take_points(values, again), rungs.floor[again])
         # The last step may be small by luck; the one before it then still shows.
-        error = np.maximum(max(carried.weight, 0.5) * last, carried.weight**2 * step[again] / 4)
+        error = np.maximum(
+            max(carried.weight, 0.5) * last, min(carried.weight, 0.5) ** 2 * step[again] / 4
+        )
         finer["error"] = np.maximum(error, rungs.least_error(higher)[again])
         put_points(values, again, finer, rungs.problem.points)
     return values
