@@ -99,7 +99,11 @@ def in_fmmax(formulation: str, case: Case, orders: int) -> Point:
         numbers = sorted(range(-orders, orders + 1), key=abs)
         expansion = fmmax.Expansion(np.array([[m, 0] for m in numbers]))
     cell = jnp.asarray(case.raster())
-    tangents = VECTOR_FIELD_SCHEMES[formulation](cell, expansion, lattice)
+    tangents = (
+        (jnp.zeros_like(cell), jnp.ones_like(cell))
+        if case.is_grating
+        else VECTOR_FIELD_SCHEMES[formulation](cell, expansion, lattice)
+    )
     incident = np.zeros((2 * expansion.num_terms, 1), dtype=complex)
     incident[expansion.num_terms] = 1  # H along y
 
@@ -129,14 +133,14 @@ def series(points: Iterable[Point]) -> Iterator[tuple[float, float]]:
 def main() -> None:
     figure, panels = new_figure(1, len(CASES))
     for (name, case), axes in zip(CASES.items(), panels[0], strict=True):
-        reference = in_sheetwave(case, 8 if case.is_grating else 6)()
-        orders = (10, 20, 40, 80, 160, 320) if case.is_grating else (3, 5, 7, 10, 14)
+        reference = in_sheetwave(case, 6 if case.is_grating else 5)()
+        orders = (10, 20, 40, 80) if case.is_grating else (3, 5, 7, 10)
         solvers = {
-            "sheetwave": (in_sheetwave, range(6 if case.is_grating else 5)),
+            "sheetwave": (in_sheetwave, range(5 if case.is_grating else 4)),
             "meent": (in_meent, orders),
             **{
                 f"fmmax, {one}": (partial(in_fmmax, one), orders)
-                for one in ("normal", "jones_direct")
+                for one in ("normal",) + ("jones_direct",) * (not case.is_grating)
             },
         }
         for solver, (prepare, steps) in solvers.items():

@@ -6,7 +6,7 @@
 namespace sheetwave {
 namespace {
 
-constexpr Index kLargestOwnLu = 160;
+constexpr Index kLargestOwnLu = 110;
 // Columns eliminated one by one, before a product brings the rest up to date.
 constexpr Index kPanel = 4;
 
