@@ -94,10 +94,11 @@ def in_meent(case: Case, orders: int) -> Point:
 def in_fmmax(formulation: str, case: Case, orders: int) -> Point:
     jax.config.update("jax_enable_x64", True)
     lattice = fmmax.LatticeVectors(case.period * fmmax.X, case.period * fmmax.Y)
-    expansion = fmmax.generate_expansion(lattice, round(math.pi * orders**2))
     if case.is_grating:
         numbers = sorted(range(-orders, orders + 1), key=abs)
         expansion = fmmax.Expansion(np.array([[m, 0] for m in numbers]))
+    else:
+        expansion = fmmax.generate_expansion(lattice, round(math.pi * orders**2))
     cell = jnp.asarray(case.raster())
     tangents = (
         (jnp.zeros_like(cell), jnp.ones_like(cell))
@@ -136,7 +137,7 @@ def main() -> None:
         reference = in_sheetwave(case, 6 if case.is_grating else 5)()
         orders = (10, 20, 40, 80) if case.is_grating else (3, 5, 7, 10)
         solvers = {
-            "sheetwave": (in_sheetwave, range(5 if case.is_grating else 4)),
+            "sheetwave": (in_sheetwave, range(5)),
             "meent": (in_meent, orders),
             **{
                 f"fmmax, {one}": (partial(in_fmmax, one), orders)
