@@ -17,7 +17,7 @@ from sheetwave.errors import InputError
 from sheetwave.mistakes import unknown
 from sheetwave.optics.outputs import is_generated
 from sheetwave.store.result import Result, open_refined, open_result, stored_study
-from sheetwave.units import SPECTRAL, convert
+from sheetwave.units import convert
 from sheetwave.values import FloatArray, IntArray
 
 _POINTS_IN_BATCH = 200_000
@@ -60,8 +60,7 @@ def resonances(
         raise InputError(f"prominence {prominence}: give a share between 0 and 1, such as 0.01")
     whole, refined = open_result(store), open_refined(store)
     selection = parse_selection(as_choices(select), whole)
-    colours = [quantity for quantity, _ in SPECTRAL.values()]
-    spectral = [axis.name for axis in stored_study(store).axes if axis.quantity in colours]
+    spectral = stored_study(store).spectral_axes
     result = whole.isel(selection.indices)
     axes = {str(name): result[name].values for name in result["status"].dims}
     refined_axis = None if refined is None else refined.attrs["along"]

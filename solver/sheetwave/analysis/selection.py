@@ -81,7 +81,7 @@ def as_choices(choices: Choices) -> list[str]:
 def middle_point(study: Study, choices: Sequence[str]) -> dict[str, Any]:
     """As `point_of`, with the middle of each axis that is not named."""
     named = named_values(choices, [axis.name for axis in study.axes], "--at")
-    middles = {a.name: a.values[len(a.values) // 2] for a in study.axes if a.name not in named}
+    middles = {name: value for name, value in study.middle().items() if name not in named}
     return point_of(study, [*choices, *as_choices(middles)])
 
 

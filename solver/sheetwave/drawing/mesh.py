@@ -22,7 +22,7 @@ _FIRST_LEVEL = 2
 
 def draw_mesh(study: Study) -> Figure:
     """At the study's level, or else the one at which a search starts."""
-    point = {axis.name: axis.values[len(axis.values) // 2].item() for axis in study.axes}
+    point = study.middle()
     problem = sliced(without_python(study.problem(point)))
     structure = structure_of(with_method(problem, "fitted"))
     mesh = None if structure.is_uniform else mesh_of(structure)

@@ -43,7 +43,7 @@ _SHEET_COLOURS = ("#c00000", "#000000", "#5e2ca5", "#00606b")
 
 def draw_structure(study: Study) -> Figure:
     """At the middle value of each axis. No material is evaluated, so no user's code runs."""
-    point = {axis.name: axis.values[len(axis.values) // 2].item() for axis in study.axes}
+    point = study.middle()
     problem = sliced(unrolled(_with_few_repeats(study.problem(point))))
     plans = _patterned(problem)[:MOST_PLANS] if problem.lattice.dimensions == 2 else []
     figure, panels = panel_figure(1 + len(plans), 3, (4.8 if plans else 6.4, 4.8))

@@ -61,15 +61,11 @@ def solve_unchecked(problem: Problem) -> Values:
 
 
 def _with_enhancement(problem: Problem) -> Values:
-    values = solve_each(
-        replace(problem, reference=None, numerics=_for_each_point(problem))
-        if problem.reference
-        else problem
-    )
     if problem.reference is None:
-        return values
+        return solve_each(problem)
     stack, substrate = problem.reference
     numerics = _for_each_point(problem)
+    values = solve_each(replace(problem, reference=None, numerics=numerics))
     if numerics.tolerance is not None:
         # It is cheap, and then adds little to the structure's error.
         numerics = replace(numerics, tolerance=numerics.tolerance / 10)

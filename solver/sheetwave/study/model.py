@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sheetwave.optics.problem import Carried, Problem
 from sheetwave.study.deferred import resolve
+from sheetwave.units import SPECTRAL
 
 Sharing: TypeAlias = Literal["inner", "source", "geometry"]
 
@@ -134,6 +135,16 @@ class Study:
     def carrying(self, carried: tuple[Carried, ...]) -> "Study":
         numerics = replace(self._template.numerics, carried=carried)
         return replace(self, _template=replace(self._template, numerics=numerics), pilots={})
+
+    @property
+    def spectral_axes(self) -> list[str]:
+        """The names of the axes of wavelength, photon energy or frequency."""
+        colours = [quantity for quantity, _ in SPECTRAL.values()]
+        return [axis.name for axis in self.axes if axis.quantity in colours]
+
+    def middle(self) -> dict[str, Any]:
+        """The middle value of every axis."""
+        return {axis.name: axis.values[len(axis.values) // 2].item() for axis in self.axes}
 
     def first_point(self) -> Problem:
         """The problem at the first value of every axis."""

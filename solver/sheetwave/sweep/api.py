@@ -39,7 +39,6 @@ from sheetwave.sweep.solving import (
 )
 from sheetwave.sweep.workers.resources import machine_memory, share_out
 from sheetwave.sweep.workers.tasks import PIECES
-from sheetwave.units import SPECTRAL
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -103,8 +102,7 @@ def solve(
 
 def _refined(study: Study) -> xr.Dataset:
     if study.refine is None:
-        colours = [quantity for quantity, _ in SPECTRAL.values()]
-        along = next((axis.name for axis in study.axes if axis.quantity in colours), None)
+        along = next(iter(study.spectral_axes), None)
         if along is None:
             raise InputError(
                 "refine: say along which axis, with `refine: {along: ...}` in the study"
