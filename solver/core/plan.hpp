@@ -74,7 +74,7 @@ struct NodeValues {
 struct FittedSector {
   ConstView<double> k;
   ConstView<Index> normal_index;
-  ConstMatrix tangential_grams, normal_grams, fourier;
+  ConstMatrix tangential_grams, normal_grams, fourier, derivative;
   std::array<NodeValues, 3> values;
   // The plan's sectors are numbered in one run of rows, and so are their normal functions.
   Index normal_size, gram_parts, first_row, first_normal_row;

@@ -189,6 +189,14 @@ FittedSector read_sector(const Record& record, const Expansion& expansion) {
       record.input<Complex>("tangential_grams", {expansion.regions, sector.gram_parts, size, size});
   sector.normal_grams = record.input<Complex>("normal_grams", {expansion.regions, normal, normal});
   sector.fourier = record.input<Complex>("fourier", {size, 2, expansion.order_count()});
+  if (record.has("derivative")) {
+    sector.derivative = record.input<Complex>("derivative", {normal, size - normal});
+    const Index* rows = sector.normal_index.data;
+    for (Index row = 0; row < normal; ++row) {
+      record.require(std::count(rows, rows + size, row) == 1, "derivative",
+                     "needs one p wave for each normal one");
+    }
+  }
   for (int axis : {0, 1, 2}) {
     const char* name = std::array{"values_x", "values_y", "values_z"}[axis];
     if (!record.has(name)) continue;

@@ -16,6 +16,7 @@ from optics.studies import (
     solved,
     stripe,
     study,
+    with_numerics,
     with_source,
     with_units,
 )
@@ -79,6 +80,60 @@ def test_the_three_bases_agree(seed):
     )
     assert disagreement(fitted, edge) < 1e-3
     assert fourier["R"] == pytest.approx(fitted["R"], abs=1e-3)
+
+
+@pytest.mark.parametrize("epsilon", [6, 6 + 0.5j, -9 + 0.5j])
+@pytest.mark.parametrize(("phi", "second"), [(35, 60), (90, 60), (90, 0)])
+def test_conical_modes_are_those_of_the_full_eigenproblem(epsilon, phi, second):
+    shapes = [stripe(200, 0, epsilon), *[stripe(second, 190, 2.0)] * bool(second)]
+    plain = study(550, [layer(1, 90, *shapes)], pump(700, 25, phi, 30), method="fitted", level=2)
+    (batch,) = batches_of(problem_of(plain))
+    (wave,) = batch.plan.waves
+    _core.solve(batch.plan)
+    turned = wave.results.leaving.copy()
+    assert all(sector.derivative is not None for sector in wave.expansion.fitted)
+    sectors = tuple(replace(sector, derivative=None) for sector in wave.expansion.fitted)
+    full = replace(wave, expansion=replace(wave.expansion, fitted=sectors))
+    _core.solve(replace(batch.plan, waves=(full,)))
+    assert turned == pytest.approx(wave.results.leaving, rel=1e-5)
+
+
+LITTROW, SECOND_LITTROW = np.degrees(np.arcsin([400 / 1000, 400 / 500]))
+
+
+@pytest.mark.parametrize("is_symmetric", [True, False])
+@pytest.mark.parametrize("period", [500, [500, 450]])
+@pytest.mark.parametrize(
+    ("theta", "phi"),
+    [(0, 0), (0, 90), (25, 90), (25, 180), (25, 270), (LITTROW, 0), (SECOND_LITTROW, 180)],
+)
+def test_an_angle_of_symmetry_gives_what_its_neighbour_does(theta, phi, period, is_symmetric):
+    """There waves are real or have equal k, and each such case takes a path of its own."""
+    is_grating = period == 500
+    shapes = [
+        stripe(width, x, epsilon)
+        if is_grating
+        else shape("rectangle", [width, 200], [x, x / 4], epsilon)
+        for width, x, epsilon in [(200, 0, 3 + 0.2j), (60, 170, 2)][: 2 - is_symmetric]
+    ]
+    stack = [*[sheet(0.02, sigma2=1e-12)] * is_grating, layer(1, 90, *shapes)]
+    plain = study(period, stack, None, process="SHG" * is_grating, method="fitted")
+    plain = with_numerics(plain, level=2 * is_grating)
+    at, beside = (
+        solved(plain | {"source": pump(400, theta + step, phi + step, 30)}) for step in (0, 1e-3)
+    )
+    assert disagreement(at, beside) < (5e-4 if is_grating else 3e-3)
+
+
+def test_a_deep_mesh_keeps_its_digits_at_conical_incidence():
+    """The corners of this buried metal need the depth. Its mirror reflection is reciprocal."""
+    ridges = layer(1.8, 160, stripe(150, 0, -6.2 + 0.55j))
+    forth, back, deeper = (
+        solved(study(350, [ridges], pump(680, 37, phi), 1.77, 1, method="fitted", level=level))
+        for phi, level in ((76, 5), (256, 5), (76, 6))
+    )
+    assert forth["R"] == pytest.approx(back["R"], abs=2e-6)
+    assert deeper["R"] == pytest.approx(forth["R"], abs=2e-5)
 
 
 def test_a_hole_in_a_sheet_is_the_strip_beside_it():

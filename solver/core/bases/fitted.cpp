@@ -4,6 +4,7 @@
 #include <map>
 
 #include "bases/basis.hpp"
+#include "bases/fitted_conical.hpp"
 #include "layers/eigenmodes.hpp"
 
 namespace sheetwave {
@@ -46,6 +47,13 @@ class FittedBasis final : public Basis {
     for (Index region = 0; region < expansion_.regions; ++region) {
       add_region(q, *sector.fitted, region, media[plan.medium_by_region[region]]);
     }
+    const auto is_scalar = [](const Tensor& medium) { return medium.is_scalar(); };
+    if (!sector.fitted->derivative.empty() && std::all_of(media.begin(), media.end(), is_scalar)) {
+      return conical_modes(
+          *sector.fitted, setting_, channels,
+          {q, normal_permittivity(layer, *sector.fitted), impermittivity(layer, *sector.fitted),
+           is_lossless(media), is_dielectric(media)});
+    }
     Index p_waves = 0;
     for (Index i = 0; i < q.rows; ++i) {
       // Without k, s and p are alike.
@@ -65,10 +73,7 @@ class FittedBasis final : public Basis {
       }
       return general_modes(p, q, scales);
     }
-    Matrix q_inverse = inverse(q);
-    const Metric metric = is_dielectric(media) ? definite_metric(std::move(q_inverse))
-                                               : Metric{std::move(q_inverse), std::move(q), false};
-    return modes_of(tm_family(std::move(p), metric), true);
+    return modes_of(tm_family(std::move(p), metric_of(std::move(q), is_dielectric(media))), true);
   }
 
   Operator conductance(Index sheet, const Channels& channels, Sector sector) const override {
@@ -124,17 +129,21 @@ class FittedBasis final : public Basis {
     return sector.fourier(axis * expansion_.order_count() + order, wave);
   }
 
-  // ⟨z| ε_zz |z⟩⁻¹
-  const Matrix& impermittivity(Index layer, const FittedSector& sector) {
-    Matrix& cached = impermittivities_[{layer, &sector}];
-    if (!cached.empty()) return cached;
+  // ⟨z| ε_zz |z⟩
+  Matrix normal_permittivity(Index layer, const FittedSector& sector) const {
     const LayerPlan& plan = expansion_.layers[layer];
     Matrix sum = Matrix::zeros(sector.normal_size, sector.normal_size);
     for (Index region = 0; region < expansion_.regions; ++region) {
       add_to(sum, square_at(sector.normal_grams.column(region), sum.rows),
              setting_.permittivity[plan.first_medium + plan.medium_by_region[region]].zz);
     }
-    return cached = inverse(std::move(sum));
+    return sum;
+  }
+
+  const Matrix& impermittivity(Index layer, const FittedSector& sector) {
+    Matrix& cached = impermittivities_[{layer, &sector}];
+    if (cached.empty()) cached = inverse(normal_permittivity(layer, sector));
+    return cached;
   }
 
   Matrix p_matrix(Index layer, const Channels& channels, const FittedSector& sector) {

@@ -5,8 +5,6 @@
 namespace sheetwave {
 namespace {
 
-// Where γ² + k_y² = 0, a TE and a TM mode of a grating coincide.
-constexpr double kConicalFloor = 1e-8;
 constexpr Sector kTm{{0, 1}}, kTe{{0, -1}};
 
 }  // namespace
@@ -69,8 +67,8 @@ Family ModeSolver::family(const Channels& channels, Sector sector) {
 Modes ModeSolver::conical_modes(const Setting& setting, const Channels& channels) {
   Setting planar = setting;
   planar.bloch[1] = 0;
-  const Family tm = family(Channels(expansion_, planar, kTm), kTm);
-  const Family te = family(Channels(expansion_, planar, kTe), kTe);
+  Family tm = family(Channels(expansion_, planar, kTm), kTm);
+  Family te = family(Channels(expansion_, planar, kTe), kTe);
   const Index count = expansion_.order_count();
   const double ky = channels.k(0)[1];
   Vector coupling(count);
@@ -82,13 +80,10 @@ Modes ModeSolver::conical_modes(const Setting& setting, const Channels& channels
 
   const Matrix zero = Matrix::zeros(count, 2 * count);
   Field electric{zero, zero}, magnetic{zero, zero};
-  Vector gamma(2 * count);
+  Vector gamma = turned_roots(tm.eigenvalues, ky);
+  for (Complex value : turned_roots(te.eigenvalues, ky)) gamma.push_back(value);
   for (Index mode = 0; mode < 2 * count; ++mode) {
     const Index member = mode % count;
-    Complex beta_squared = (mode < count ? tm : te).eigenvalues[member];
-    const double floor = kConicalFloor * std::min(1.0, std::abs(ky));
-    if (std::abs(beta_squared) < floor) beta_squared = -floor;
-    gamma[mode] = downward_root(beta_squared - ky * ky, kLayerFloor);
     const auto set = [&](Matrix& target, const Matrix& source, Complex factor) {
       add_to(target.columns(mode, 1), source.columns(member, 1), factor);
     };

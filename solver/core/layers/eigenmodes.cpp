@@ -10,6 +10,7 @@ namespace {
 
 // Below this |γ|, Q W of a TE-like mode is mostly rounding error.
 constexpr double kNearCutOff = 1e-3;
+constexpr double kConicalFloor = 1e-8;
 
 std::vector<Index> by_rising_decay(const Vector& gamma) {
   std::vector<Index> order(gamma.size());
@@ -17,28 +18,6 @@ std::vector<Index> by_rising_decay(const Vector& gamma) {
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return gamma[a].imag() < gamma[b].imag(); });
   return order;
-}
-
-void sort_modes(Modes& modes) {
-  const std::vector<Index> order = by_rising_decay(modes.gamma);
-  if (std::is_sorted(order.begin(), order.end())) return;
-  const Index size = length(order);
-  const Vector gamma = modes.gamma;
-  for (Index i = 0; i < size; ++i) modes.gamma[i] = gamma[order[i]];
-  for (Operator* vectors : {&modes.electric, &modes.magnetic}) {
-    Matrix sorted(size, size);
-    for (Index i = 0; i < size; ++i) {
-      std::copy_n(vectors->entries.column(order[i]), size, sorted.column(i));
-    }
-    *vectors = std::move(sorted);
-  }
-  for (Operator* duals : {&modes.electric_inverse, &modes.magnetic_inverse}) {
-    Matrix sorted(size, size);
-    for (Index col = 0; col < size; ++col) {
-      for (Index i = 0; i < size; ++i) sorted(i, col) = duals->entries(order[i], col);
-    }
-    *duals = std::move(sorted);
-  }
 }
 
 // Inverts in real arithmetic where each column is a real vector times a number.
@@ -84,10 +63,39 @@ Vector definite_eigensystem(Matrix matrix, const Matrix& factor, const Matrix& i
 
 }  // namespace
 
+Modes by_decay(Modes modes) {
+  const std::vector<Index> order = by_rising_decay(modes.gamma);
+  if (std::is_sorted(order.begin(), order.end())) return modes;
+  const Index size = length(order);
+  const Vector gamma = modes.gamma;
+  for (Index i = 0; i < size; ++i) modes.gamma[i] = gamma[order[i]];
+  for (Operator* vectors : {&modes.electric, &modes.magnetic}) {
+    Matrix sorted(size, size);
+    for (Index i = 0; i < size; ++i) {
+      std::copy_n(vectors->entries.column(order[i]), size, sorted.column(i));
+    }
+    *vectors = std::move(sorted);
+  }
+  for (Operator* duals : {&modes.electric_inverse, &modes.magnetic_inverse}) {
+    Matrix sorted(size, size);
+    for (Index col = 0; col < size; ++col) {
+      for (Index i = 0; i < size; ++i) sorted(i, col) = duals->entries(order[i], col);
+    }
+    *duals = std::move(sorted);
+  }
+  return modes;
+}
+
 Metric definite_metric(Matrix q_inverse) {
   Matrix factor = lapack::cholesky(std::move(q_inverse));
   Matrix inverted = inverse(factor);
   return {std::move(factor), std::move(inverted), true};
+}
+
+Metric metric_of(Matrix q, bool is_definite) {
+  Matrix q_inverse = inverse(q);
+  if (is_definite) return definite_metric(std::move(q_inverse));
+  return {std::move(q_inverse), std::move(q), false};
 }
 
 // Q φ = γ² φ.
@@ -131,19 +139,25 @@ Modes modes_of(Family family, bool is_tm) {
   const Vector inverse_gamma = reciprocals(gamma);
   scale_columns(family.magnetic, (is_tm ? inverse_gamma : gamma).data());
   scale_rows(family.magnetic_inverse, (is_tm ? gamma : inverse_gamma).data());
-  Modes modes{std::move(gamma), std::move(family.electric), std::move(family.magnetic),
-              std::move(family.electric_inverse), std::move(family.magnetic_inverse)};
-  sort_modes(modes);
-  return modes;
+  return by_decay({std::move(gamma), std::move(family.electric), std::move(family.magnetic),
+                   std::move(family.electric_inverse), std::move(family.magnetic_inverse)});
+}
+
+Vector turned_roots(Vector& eigenvalues, double ky) {
+  const double floor = kConicalFloor * std::min(1.0, std::abs(ky));
+  Vector gamma;
+  for (Complex& value : eigenvalues) {
+    if (std::abs(value) < floor) value = -floor;
+    gamma.push_back(downward_root(value - ky * ky, kLayerFloor));
+  }
+  return gamma;
 }
 
 Modes modes_of(Vector gamma, Matrix electric, Matrix magnetic) {
   Matrix electric_inverse = inverse_of_vectors(electric);
   Matrix magnetic_inverse = inverse_of_vectors(magnetic);
-  Modes modes{std::move(gamma), std::move(electric), std::move(magnetic),
-              std::move(electric_inverse), std::move(magnetic_inverse)};
-  sort_modes(modes);
-  return modes;
+  return by_decay({std::move(gamma), std::move(electric), std::move(magnetic),
+                   std::move(electric_inverse), std::move(magnetic_inverse)});
 }
 
 // V = Q W / γ, or near a cut-off, from P V = W γ.

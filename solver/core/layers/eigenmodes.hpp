@@ -18,12 +18,18 @@ struct Metric {
   bool is_definite;
 };
 Metric definite_metric(Matrix q_inverse);
+Metric metric_of(Matrix q, bool is_definite);
+
+Modes by_decay(Modes modes);
 
 // Where all channels are s, so that P = 1.
 Family te_family(Matrix q, bool is_hermitian);
 // Where all channels are p.
 Family tm_family(Matrix p, const Metric& metric);
 Modes modes_of(Family family, bool is_tm);
+// The γ of a grating's modes out of its plane, from their planar eigenvalues β² = γ² + k_y². Where
+// β² = 0 a TE and a TM mode coincide, so an eigenvalue that near 0 is moved.
+Vector turned_roots(Vector& eigenvalues, double ky);
 
 // The eigenproblem is solved for W with its rows times `scales`, if they are given.
 Modes general_modes(const Matrix& p, const Matrix& q, const Vector& scales = {});

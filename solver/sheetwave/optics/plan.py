@@ -110,6 +110,8 @@ class FittedSector:
     tangential_grams: ComplexArray  # (regions, parts, waves, waves): xx + yy, or xx, xy, yx and yy
     normal_grams: ComplexArray  # (regions, normal waves, normal waves); both are transposed
     fourier: ComplexArray  # (waves, 2, orders): ⟨exp(ik·r) | t_j⟩
+    # Of a grating at conical incidence, (normal waves, s waves): ⟨curl t / k | dz/dx⟩
+    derivative: ComplexArray | None = None
     values_x: NodeValues | None = None  # None where it is zero, or no source needs it
     values_y: NodeValues | None = None
     values_z: NodeValues | None = None

@@ -14,7 +14,11 @@ from sheetwave.geometry.lattice import direct_vectors, reciprocal_vectors
 from sheetwave.geometry.shapes import Lattice
 from sheetwave.optics.fitted.mesh import StackMesh, mesh_of, space_of
 from sheetwave.optics.fitted.resolution import Resolution
-from sheetwave.optics.fitted.resolved import fourier_coefficients, with_exact_waves
+from sheetwave.optics.fitted.resolved import (
+    derivative_along_x,
+    fourier_coefficients,
+    with_exact_waves,
+)
 from sheetwave.optics.fitted.sectors import excited_by, generated_sectors, sectors_of
 from sheetwave.optics.fitted.space import Functions, Parities, Samples, Space, Waves
 from sheetwave.optics.orders import order_box, wavevectors
@@ -174,6 +178,11 @@ def _sector(request: _Request, parities: Parities) -> tuple[Waves, FittedSector,
         _grams(waves.normal, space.samples, "zz", request.regions),
         np.ascontiguousarray(fourier[..., order].transpose(2, 0, 1)),
     )
+    if lattice.dimensions == 1 and k[0, 1]:
+        derivative = derivative_along_x(waves, space.samples, k[0, 1])
+        if derivative is not None:
+            s_waves = order[order >= waves.p_waves] - waves.p_waves
+            plan = replace(plan, derivative=np.ascontiguousarray(derivative[s_waves].T) / period)
     return replace(waves, k=plan.k, tangential=tangential), plan, orders
 
 

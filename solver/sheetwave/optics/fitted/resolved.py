@@ -14,7 +14,7 @@ from sheetwave.values import ComplexArray, FloatArray
 
 # Plane waves are resolved if the lowest waves hold this much of the amplitude of any sum of them.
 _LEAST_OVERLAP = 0.9
-_SAME_SHELL = 1e-7
+_SAME_SHELL, _ROUNDING = 1e-7, 1e-12
 
 
 def fourier_coefficients(
@@ -39,7 +39,7 @@ def with_exact_waves(waves: Waves, samples: Samples, k: FloatArray) -> tuple[Wav
     overlaps = np.einsum("ra,arw->rw", directions, in_plane[:, orders])
 
     exact_k, tangential = waves.k.copy(), waves.tangential.coefficients.copy()
-    normal = waves.normal.coefficients.copy()
+    normal = waves.normal.coefficients.astype(tangential.dtype)  # they take the same turn
     for family, wanted in ((slice(0, waves.p_waves), is_p), (slice(waves.p_waves, None), ~is_p)):
         rows = np.flatnonzero(wanted)
         rows = rows[np.argsort(lengths[orders[rows]], kind="stable")]
@@ -69,6 +69,24 @@ def with_exact_waves(waves: Waves, samples: Samples, k: FloatArray) -> tuple[Wav
         normal=Functions(waves.normal.gather, normal),
     )
     return turned, coefficients
+
+
+def derivative_along_x(waves: Waves, samples: Samples, ky: float) -> ComplexArray | None:
+    """Of a grating at conical incidence: d/dx from its normal waves to the curls of its s waves,
+    with the exact k. None if an order is resolved in one polarisation alone."""
+    p_k, s_k = np.split(waves.k, [waves.p_waves])
+    s_waves = waves.tangential.coefficients[:, waves.p_waves :]
+    found = s_waves.conj().T @ samples.gram("yz") @ waves.normal.coefficients + 0j
+    found *= (np.abs(s_k[:, None] / p_k - 1) < _SAME_SHELL) & (np.abs(found) > _ROUNDING)
+    sizes = np.linalg.norm(found, axis=0)
+    exact = np.sqrt(np.maximum(1 - (ky / p_k) ** 2, 0))
+    if np.abs(sizes - exact).max(initial=0) > 1 - _LEAST_OVERLAP:
+        return None
+    found /= np.where(sizes > 0, sizes, 1)
+    if (are_mixed := np.count_nonzero(found, axis=0) > 1).any():
+        shells = np.ix_(found[:, are_mixed].any(axis=1), are_mixed)
+        found[shells] = _polar(found[shells])
+    return found * (exact * p_k)
 
 
 def _resolved(
