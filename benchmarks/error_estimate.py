@@ -11,22 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from random_structures import COSTLY, FAMILIES
-from sheetwave import limits
-from sheetwave.optics.accuracy.cost import is_affordable
-from sheetwave.optics.accuracy.ladders import TRUNCATIONS, truncated
-from sheetwave.optics.accuracy.methods import can_be_fitted, with_method
+from references import deviation, reference_of
 from sheetwave.optics.accuracy.search import search_to_tolerance
-from sheetwave.optics.outputs import METHODS, Values
-from sheetwave.optics.problem import Problem, asks_for_plane_waves
-from sheetwave.optics.solve import solve_truncated
+from sheetwave.optics.outputs import METHODS
+from sheetwave.optics.problem import Problem
 from sheetwave.study import load_study
 from sheetwave.values import take
 
-# By the lattice's dimensions: the reference's truncation as a multiple of the chosen one, and the
-# least orders and basis that it has.
-REFERENCE = {1: (2.5, 60, 32), 2: (1.6, 15, 12)}
-# The fitted reference lies this many levels higher, and has no lower level than this.
-FITTED_REFERENCE = {1: (2, 4), 2: (2, 4)}
 # The solver's own errors, from rounding and from its tables, which no truncation lowers.
 NOISE = 1e-9
 
@@ -34,7 +25,8 @@ NOISE = 1e-9
 @dataclass(frozen=True)
 class Trial:
     estimate: float
-    true_error: float
+    true_error: float  # NaN without a reference
+    is_by_other_basis: bool
     seconds: float
     truncation: dict[str, int]
 
@@ -63,62 +55,25 @@ def trials(problem: Problem) -> list[Trial]:
             for k, v in chosen.items()
             if k == "slices" or (k == "level") == is_fitted
         }
-        reference, left = reference_of(point, truncation)
-        true_error = deviation(value, reference) / (1 - left)
-        found.append(Trial(value["error"][0], true_error, seconds, truncation))
+        estimate, true_error = value["error"][0], np.nan
+        if reference := reference_of(point, truncation, estimate):
+            true_error = deviation(value, reference.values) / (1 - reference.share_left)
+        is_other = reference is not None and reference.is_other_basis
+        found.append(Trial(estimate, true_error, is_other, seconds, truncation))
     return found
-
-
-def reference_of(point: Problem, used: dict[str, int]) -> tuple[Values, float]:
-    """A far finer solution, and the share of the error that it keeps. Where the fitted basis can
-    solve the point, that is the reference, whichever basis the solver took."""
-    dimensions = point.lattice.dimensions
-    if "slices" in used:
-        finer, half = ({k: v * factor // 2 for k, v in used.items()} for factor in (6, 3))
-        fine, coarse = (solve_truncated(truncated(point, one)) for one in (finer, half))
-        return {name: 2 * fine[name] - coarse[name] for name in fine}, 0.1
-    if (
-        point.numerics.method == "auto"
-        and not asks_for_plane_waves(point.numerics)
-        and can_be_fitted(point)
-    ):
-        more, least = FITTED_REFERENCE[dimensions]
-        if len(point.stack) > 2 * more:  # a staircase
-            least = 0
-        level = min(max(used.get("level", least) + more, least), limits.LEVEL[dimensions])
-        fitted = with_method(point, "fitted")
-        while level > used.get("level", 0) + 1 and not is_affordable(
-            truncated(fitted, {"level": level})
-        ):
-            level -= 1
-        left = {1: 0.15, 2: 0.45}[dimensions] ** (level - used.get("level", 0))
-        return solve_truncated(truncated(fitted, {"level": level})), min(left, 0.5)
-    factor, *floors = REFERENCE[dimensions]
-    finer = {
-        k: max(round(factor * v), floors[TRUNCATIONS[k].kind == "basis"]) for k, v in used.items()
-    }
-    return solve_truncated(truncated(point, finer)), max(used[k] / finer[k] for k in used)
-
-
-def deviation(values: Values, reference: Values) -> float:
-    errors = [abs(values[name][0] - reference[name][0]) for name in "RTA"]
-    if "harmonic_R" in values:
-        total = reference["harmonic_R"][0] + reference["harmonic_T"][0]
-        for name in ("harmonic_R", "harmonic_T"):
-            scale = max(reference[name][0], 1e-3 * total)
-            errors.append(min(abs(values[name][0] - reference[name][0]) / scale, 1))
-    return max(errors)
 
 
 def row(name: str, found: list[Trial], tolerance: float) -> str:
     # An estimate of 1 says that the error is unknown, and would pass whatever it is.
-    ratios = np.array([trial.ratio for trial in found if trial.estimate < 1])
+    judged = [trial for trial in found if trial.estimate < 1 and not np.isnan(trial.true_error)]
+    ratios = np.array([trial.ratio for trial in judged])
     unconverged = sum(trial.estimate > tolerance for trial in found)
-    worst_ok = max((t.true_error for t in found if t.estimate <= tolerance), default=0) / tolerance
+    worst_ok = max((t.true_error for t in judged if t.estimate <= tolerance), default=0) / tolerance
     return (
-        f"| {name.replace('_', ' ')} | {len(ratios)} | {100 * np.mean(ratios <= 3):.1f} % "
-        f"| {np.median(ratios):.2f} | {ratios.max():.2f} | {worst_ok:.2f} | {unconverged} "
-        f"| {1e3 * np.median([trial.seconds for trial in found]):.0f} |"
+        f"| {name.replace('_', ' ')} | {len(judged)} "
+        f"| {sum(trial.is_by_other_basis for trial in judged)} | {100 * np.mean(ratios <= 3):.1f} "
+        f"% | {np.median(ratios):.2f} | {ratios.max():.2f} | {worst_ok:.2f} | {unconverged} | "
+        f"{1e3 * np.median([trial.seconds for trial in found]):.0f} |"
     )
 
 
@@ -131,10 +86,10 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--seed", type=int, default=100)
     options = parser.parse_args(arguments or [])
     print(
-        "| structures | points | within 3 × | median ratio | worst | worst ok / tolerance | "
-        "unconverged | ms a point |"
+        "| structures | points | against the other basis | within 3 × | median ratio | worst | "
+        "worst ok / tolerance | unconverged | ms a point |"
     )
-    print("|---" * 8 + "|")
+    print("|---" * 9 + "|")
     everything = []
     for family in options.families or FAMILIES:
         count = -(-options.structures // 3) if family in COSTLY else options.structures

@@ -49,7 +49,7 @@ def study(rng: Generator, period: float, stack: list[Spec], band: tuple[float, f
         "source": {
             "wavelength": "$wavelength",
             "theta": f"{rng.choice([0, *rng.uniform(0, 60, 2)])} deg",
-            "phi": f"{rng.choice([0, 0, 0, rng.uniform(0, 90)])} deg",
+            "phi": f"{rng.choice([0, 0, 0, 0, 90, rng.uniform(0, 90)])} deg",
             "polarization": f"{rng.choice([0, 90, 90, rng.uniform(0, 90)])} deg",
             "intensity": "1e10 W/m^2",
         },
