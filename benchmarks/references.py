@@ -33,6 +33,8 @@ class Reference(NamedTuple):
 def reference_of(point: Problem, used: Truncation, estimate: float) -> Reference | None:
     """None if nothing finer can be solved."""
     if "slices" in used:
+        # In plane waves, even where the solver fell back on the fitted basis.
+        used = used if "orders" in used else {"slices": 48, "orders": 96}
         finer, half = ({k: v * factor // 2 for k, v in used.items()} for factor in (6, 3))
         fine, coarse = (solve_truncated(truncated(point, one)) for one in (finer, half))
         return Reference({name: 2 * fine[name] - coarse[name] for name in fine}, 0.1)

@@ -6,7 +6,7 @@
 namespace sheetwave {
 namespace {
 
-constexpr Index kLargestOwnLu = 110;
+constexpr Index kLargestOwnLu = 127;
 // Columns eliminated one by one, before a product brings the rest up to date.
 constexpr Index kPanel = 4;
 
@@ -19,9 +19,16 @@ Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows,
     lapack::factorize(factors_, pivots_.begin());
     return;
   }
+  // Crout's order: a panel of columns, and then of rows, takes all its updates in one long product.
   for (Index first = 0; first < size(); first += kPanel) {
     const Index end = std::min(first + kPanel, size()), rest = size() - end;
+    const auto update = [&](Index rows, Index col, Index cols) {
+      multiply_into(factors_.block(first, col, rows, cols), factors_.block(first, 0, rows, first),
+                    factors_.block(0, col, first, cols), -1, 1);
+    };
+    if (first > 0) update(size() - first, first, end - first);
     eliminate_panel(first, end);
+    if (first > 0) update(kPanel, end, rest);
     for (Index col = end; col < size(); ++col) {
       T* column = factors_.column(col);
       for (Index row = 1; row < kPanel; ++row) {
@@ -31,8 +38,6 @@ Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows,
         column[first + row] = entry;
       }
     }
-    multiply_into(factors_.block(end, end, rest, rest), factors_.block(end, first, rest, kPanel),
-                  factors_.block(first, end, kPanel, rest), -1, 1);
   }
 }
 

@@ -57,10 +57,13 @@ void EdgeSystem::add_stack(MatrixView system, Stack& stack, double swept_thickne
   for (const Group& col : groups) {
     const ConstMatrix basis = transform_.columns(col.first, col.count);
     std::vector<Matrix> currents(interfaces);
+    // With more functions than channels, the stack answers for the channels.
+    const bool is_by_channel = 4 * basis.cols > 5 * basis.rows;
     if (stack.is_diagonal()) {
       currents[col.interface] = Operator::diagonal(Vector(basis.rows, 1)).entries;
     } else {
-      currents[col.interface] = Matrix(basis);
+      currents[col.interface] =
+          is_by_channel ? Matrix::identity(basis.rows, basis.rows) : Matrix(basis);
     }
     InterfaceFields fields = stack.respond(currents, {&swept_thickness, 1}, false);
     for (const Group& row : groups) {
@@ -68,6 +71,8 @@ void EdgeSystem::add_stack(MatrixView system, Stack& stack, double swept_thickne
       if (stack.is_diagonal()) {
         const Matrix diagonal = std::exchange(field, Matrix(basis));
         scale_rows(field, diagonal.data);
+      } else if (is_by_channel) {
+        field = multiply(field, basis);
       }
       multiply_into(system.block(row.first, col.first, row.count, col.count),
                     transform_.columns(row.first, row.count), field, -1, 1, Form::kAdjoint);

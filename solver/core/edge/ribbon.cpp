@@ -13,10 +13,13 @@ void recur(double q, double offset, Index count, double* values) {
     values[m + 1] = 2 * (m + offset) / q * values[m] - values[m - 1];
   }
   if (turning == count - 1) return;
-  double ratio = 0;
+  // Each ratio is carried as a fraction, so that no step waits for a division.
+  double above = 0, below = 1;
   for (Index m = count + 8 + static_cast<Index>(3 * std::sqrt(q)); m > turning; --m) {
-    ratio = q / (2 * (m + offset) - q * ratio);
-    if (m < count) values[m] = ratio;
+    const double step = q / (2 * (m + offset)), next = step * below;
+    below -= step * above;
+    above = next;
+    if (m < count) values[m] = above / below;
   }
   for (Index m = turning + 1; m < count; ++m) {
     values[m] = std::abs(values[m - 1]) < 1e-100 ? 0 : values[m] * values[m - 1];

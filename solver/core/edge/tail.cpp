@@ -119,16 +119,24 @@ Tail::Sum Tail::sum(const Kernel& kernel) const {
     add_block(sum, block, samples_of(block.row_patch, block.col_patch));
   }
   if (far_transform_.empty()) return sum;
-  const auto far = [&](Index patch) {
-    return far_transform_.columns(patches_.first_coupled(patch), patches_.coupled(patch));
+  // Neighbours in the list that share a site go in one product.
+  std::vector<Index> runs{0};
+  for (Index patch = 1; patch <= patches_.count(); ++patch) {
+    if (patch == patches_.count() || site_of_[patch] != site_of_[patch - 1]) runs.push_back(patch);
+  }
+  const auto far = [&](Index run) {
+    const Index first = patches_.first_coupled(runs[run]);
+    return far_transform_.columns(first, patches_.first_coupled(runs[run + 1]) - first);
   };
-  for (Index row = 0; row < patches_.count(); ++row) {
-    for (Index col = 0; col < patches_.count(); ++col) {
+  for (Index row = 0; row + 1 < length(runs); ++row) {
+    for (Index col = 0; col + 1 < length(runs); ++col) {
       Matrix weighted(far(col));
-      scale_rows(weighted, samples_of(row, col).data() + 2 * expansion_.edges.nodes.rows);
-      multiply_into(sum.mutual.block(patches_.first_coupled(row), patches_.first_coupled(col),
-                                     patches_.coupled(row), patches_.coupled(col)),
-                    far(row), weighted, 1, 1, Form::kAdjoint);
+      scale_rows(weighted,
+                 samples_of(runs[row], runs[col]).data() + 2 * expansion_.edges.nodes.rows);
+      multiply_into(
+          sum.mutual.block(patches_.first_coupled(runs[row]), patches_.first_coupled(runs[col]),
+                           far(row).cols, far(col).cols),
+          far(row), weighted, 1, 1, Form::kAdjoint);
     }
   }
   return sum;

@@ -159,63 +159,7 @@ Stack::Stack(std::vector<const Modes*> media, const std::vector<double>& thickne
   }
   upper_ = Side(*media_.front(), std::move(upper), kept, true);
   lower_ = Side(*media_.back(), std::move(lower), kept, false);
-  if (kept == 0) return;
-  has_diagonal_cavity_ = upper_.reflection().is_diagonal && lower_.reflection().is_diagonal;
-  const auto entries = [&](const Side& side) {
-    return has_diagonal_cavity_ ? side.reflection().entries : side.reflection().leading(kept, kept);
-  };
-  top_reflection_ = entries(upper_);
-  bottom_reflection_ = entries(lower_);
-}
-
-// Factorises 1 - X r_top X r_bottom, in the modes that cross the swept layer.
-void Stack::set_thickness(double thickness) {
-  if (thickness == thickness_) return;
-  thickness_ = -1;
-  const Index kept = layer(swept_).surviving(thickness);
-  crossing_ = layer(swept_).crossing(thickness, kept);
-  if (has_diagonal_cavity_) {
-    Vector round_trip(kept);
-    for (Index i = 0; i < kept; ++i) {
-      round_trip[i] =
-          1.0 - crossing_[i] * top_reflection_(i, 0) * crossing_[i] * bottom_reflection_(i, 0);
-    }
-    round_trip_ = Factors(Operator::diagonal(round_trip));
-  } else {
-    Matrix there(kept, kept), round_trip = Matrix::identity(kept, kept);
-    for (Index col = 0; col < kept; ++col) {
-      for (Index row = 0; row < kept; ++row) {
-        there(row, col) = crossing_[row] * top_reflection_(row, col) * crossing_[col];
-      }
-    }
-    multiply_into(round_trip, there, bottom_reflection_.leading(kept, kept), -1, 1);
-    round_trip_ = Factors(std::move(round_trip));
-  }
-  thickness_ = thickness;
-}
-
-// From the amplitudes that the two sides send into the swept layer to those that arrive at its
-// faces.
-void Stack::bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top,
-                   MatrixView at_bottom) const {
-  const Index kept = length(crossing_), columns = at_top.cols;
-  const auto reflected = [&](const Matrix& reflection, const Matrix& arriving) {
-    if (!has_diagonal_cavity_) return multiply(reflection.leading(kept, kept), arriving);
-    Matrix result = arriving;
-    scale_rows(result, reflection.data);
-    return result;
-  };
-  const Matrix first_up = crossed(upwards, crossing_, kept);
-  Matrix down =
-      first_up.empty() ? Matrix::zeros(kept, columns) : reflected(top_reflection_, first_up);
-  if (!downwards.empty()) add_to(down, downwards.leading(kept, columns));
-  scale_rows(down, crossing_.data());
-  down = round_trip_.solve(std::move(down));
-  Matrix up = reflected(bottom_reflection_, down);
-  scale_rows(up, crossing_.data());
-  add_to(up, first_up);
-  add_to(at_top, up);
-  add_to(at_bottom, down);
+  if (kept > 0) cavity_ = Cavity(layer(swept), upper_.reflection(), lower_.reflection(), kept);
 }
 
 InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses thickness,
@@ -243,10 +187,9 @@ InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses 
     broadcast(lower.into_swept, columns);
     const Index width = columns / thickness.count;
     for (Index i = 0; i < thickness.count; ++i) {
-      set_thickness(thickness.values[i]);
-      bounce(columns_or_nothing(upper.into_swept, i * width, width),
-             columns_or_nothing(lower.into_swept, i * width, width),
-             at_top.columns(i * width, width), at_bottom.columns(i * width, width));
+      cavity_.bounce(thickness.values[i], columns_or_nothing(upper.into_swept, i * width, width),
+                     columns_or_nothing(lower.into_swept, i * width, width),
+                     at_top.columns(i * width, width), at_bottom.columns(i * width, width));
     }
   }
   std::vector<Matrix> upper_flux, lower_flux;

@@ -5,7 +5,7 @@
 // system.
 #pragma once
 
-#include "layers/modes.hpp"
+#include "layers/cavity.hpp"
 
 namespace sheetwave {
 
@@ -92,18 +92,11 @@ class Stack {
   bool is_diagonal() const { return is_diagonal_; }
 
  private:
-  void set_thickness(double thickness);
-  void bounce(const ConstMatrix& downwards, const ConstMatrix& upwards, MatrixView at_top,
-              MatrixView at_bottom) const;
-
   std::vector<const Modes*> media_;
   Index swept_;
-  bool is_diagonal_ = true, has_diagonal_cavity_ = false;
+  bool is_diagonal_ = true;
   Side upper_, lower_;
-  Matrix top_reflection_, bottom_reflection_;
-  double thickness_ = -1;
-  Vector crossing_;
-  Factors round_trip_;
+  Cavity cavity_;
 };
 
 }  // namespace sheetwave

@@ -19,21 +19,23 @@ Matrix sampled_waves(Index samples, const std::vector<Index>& orders) {
 }  // namespace
 
 Grid::Grid(const Orders& orders, std::array<Index, 2> samples) : orders_(orders), lowest_{} {
-  for (int axis = 0; axis < (samples[1] == 1 ? 1 : 2); ++axis) {
+  if (samples[1] == 1) {
+    line_.emplace(orders, samples[0]);
+    return;
+  }
+  for (int axis : {0, 1}) {
     std::vector<Index> along;
     for (Index order = 0; order < orders.cols; ++order) along.push_back(orders(axis, order));
-    if (samples[1] > 1) {
-      std::sort(along.begin(), along.end());
-      along.erase(std::unique(along.begin(), along.end()), along.end());
-      lowest_[axis] = along.front();
-    }
+    std::sort(along.begin(), along.end());
+    along.erase(std::unique(along.begin(), along.end()), along.end());
+    lowest_[axis] = along.front();
     waves_[axis] = sampled_waves(samples[axis], along);
   }
 }
 
 Matrix Grid::synthesize(const ConstMatrix& coefficients) const {
   if (coefficients.empty()) return {};
-  if (waves_[1].empty()) return multiply(waves_[0], coefficients);
+  if (line_) return line_->synthesize(coefficients);
   const Index height = waves_[0].rows, width = waves_[1].rows;
   Matrix samples(height * width, coefficients.cols);
   Matrix box = Matrix::zeros(waves_[0].cols, waves_[1].cols);
@@ -49,7 +51,7 @@ Matrix Grid::synthesize(const ConstMatrix& coefficients) const {
 
 Matrix Grid::analyze(const ConstMatrix& samples) const {
   if (samples.empty()) return {};
-  if (waves_[1].empty()) return multiply(waves_[0], samples, Form::kAdjoint);
+  if (line_) return line_->analyze(samples);
   const Index height = waves_[0].rows, width = waves_[1].rows;
   Matrix coefficients(orders_.cols, samples.cols);
   for (Index col = 0; col < samples.cols; ++col) {

@@ -2,7 +2,9 @@
 // out: in a product of fields it factors out.
 #pragma once
 
-#include "plan.hpp"
+#include <optional>
+
+#include "nonlinear/line.hpp"
 
 namespace sheetwave {
 
@@ -18,7 +20,8 @@ class Grid {
  private:
   Orders orders_;
   std::array<Index, 2> lowest_;
-  // exp(2πi order · position) on each axis. With one axis, the columns follow `orders_`.
+  std::optional<Line> line_;
+  // In a lattice, exp(2πi order · position) on each axis.
   std::array<Matrix, 2> waves_;
 };
 
