@@ -48,15 +48,20 @@ enum class Component { kXX, kXY, kYX, kYY, kLongitudinal, kTransverse };
 inline int row_axis(Component part) { return part == Component::kYX || part == Component::kYY; }
 inline int column_axis(Component part) { return part == Component::kXY || part == Component::kYY; }
 
-struct TailBlock {
-  Index row_patch, col_patch, rows;
+struct TailTerm {
   Component component;
-  double translation;
+  Index rows;
   ConstMatrix moments;
+};
+
+struct TailBlock {
+  Index row_patch, col_patch, term;
+  double translation;
 };
 
 struct EdgePlan {
   std::vector<Patch> patches;
+  std::vector<TailTerm> terms;
   std::vector<TailBlock> blocks;
   ConstView<double> nodes;
   Orders far_orders;

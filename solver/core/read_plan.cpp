@@ -5,7 +5,9 @@
 #include <nanobind/stl/complex.h>
 #include <nanobind/stl/vector.h>
 
+#include <limits>
 #include <string>
+#include <string_view>
 
 namespace nb = nanobind;
 
@@ -67,10 +69,10 @@ class Record {
     return numbers;
   }
 
-  void require(bool condition, const char* name, const std::string& complaint) const {
+  void require(bool condition, const char* name, std::string_view complaint) const {
     if (condition) return;
     const nb::str type(object_.type().attr("__name__"));
-    throw nb::value_error((type.c_str() + ("." + (name + (" " + complaint)))).c_str());
+    throw nb::value_error((type.c_str() + ("." + (name + (" " + std::string(complaint))))).c_str());
   }
 
  private:
@@ -137,6 +139,23 @@ Patch read_patch(const Record& record, const Expansion& expansion, Index far_ord
   return patch;
 }
 
+bool fits(const TailBlock& block, const EdgePlan& edges) {
+  if (std::min({block.row_patch, block.col_patch, block.term}) < 0 ||
+      block.term >= length(edges.terms) ||
+      std::max(block.row_patch, block.col_patch) >= length(edges.patches)) {
+    return false;
+  }
+  // A ribbon's block holds the functions of one direction.
+  const auto room = [&](Index index) {
+    const Patch& patch = edges.patches[index];
+    const Index size = block.row_patch == block.col_patch ? patch.overlap.rows : patch.coupled;
+    return patch.is_ribbon ? size / 2 : size;
+  };
+  const TailTerm& term = edges.terms[block.term];
+  return term.rows <= room(block.row_patch) &&
+         term.moments.rows / term.rows <= room(block.col_patch);
+}
+
 EdgePlan read_edges(const Record& record, const Expansion& expansion, Index media) {
   EdgePlan edges;
   edges.nodes = record.input<double>("nodes", {kAnyLength});
@@ -146,22 +165,17 @@ EdgePlan read_edges(const Record& record, const Expansion& expansion, Index medi
   for (const Record& patch : record.records("patches")) {
     edges.patches.push_back(read_patch(patch, expansion, edges.far_orders.cols, media));
   }
-  for (const Record& item : record.records("blocks")) {
-    TailBlock& block = edges.blocks.emplace_back();
-    block.row_patch = item.index("row_patch", length(edges.patches));
-    block.col_patch = item.index("col_patch", length(edges.patches));
-    block.component = static_cast<Component>(item.value<int>("component"));
-    block.translation = item.value<double>("translation");
-    // A ribbon's block holds the functions of one direction.
-    const auto room = [&](Index index) {
-      const Patch& patch = edges.patches[index];
-      const Index size = block.row_patch == block.col_patch ? patch.overlap.rows : patch.coupled;
-      return patch.is_ribbon ? size / 2 : size;
-    };
-    block.rows = item.index("rows", room(block.row_patch) + 1, 1);
-    block.moments = item.input<Complex>("moments", {edges.nodes.rows, kAnyLength, block.rows});
-    item.require(block.moments.rows / block.rows <= room(block.col_patch), "moments",
-                 "is too wide");
+  for (const Record& item : record.records("terms")) {
+    const auto rows = item.index("rows", std::numeric_limits<int>::max(), 1);
+    edges.terms.push_back({static_cast<Component>(item.value<int>("component")), rows,
+                           item.input<Complex>("moments", {edges.nodes.rows, kAnyLength, rows})});
+  }
+  const ConstView<Index> table = record.input<Index>("blocks", {kAnyLength, 3});
+  const ConstView<double> translations = record.input<double>("translations", {table.cols});
+  for (Index i = 0; i < table.cols; ++i) {
+    const TailBlock block{table(0, i), table(1, i), table(2, i), translations(i, 0)};
+    record.require(fits(block, edges), "blocks", "is out of range");
+    edges.blocks.push_back(block);
   }
   return edges;
 }

@@ -9,8 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from sheetwave.values import ComplexArray, FloatArray, IntArray
+
+_DIGITS_A_NODE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,8 @@ def fit_rational(
     `x` has shape (n,) with no value twice, and `values` has shape (n, functions), all finite. A
     misfit is the Euclidean norm over the functions, times the sample's `importance`; so scale the
     functions alike. Real values give poles in conjugate pairs. The samples in `support` are the
-    first nodes: those of an earlier fit save most of the work when a few samples were added.
+    first nodes: those of an earlier fit save most of the work when a few samples were added. Such
+    a refit may have a node or two more than it needs.
     """
     x = np.asarray(x, float)
     if values.ndim != 2 or x.shape != values.shape[:1] or not len(x):
@@ -90,7 +94,11 @@ def fit_rational(
             residual, chosen, weights = best
             nodes = np.array(chosen)
             return Rational(x[nodes], values[nodes].astype(complex), weights, nodes, residual)
-        chosen = [*chosen, int(np.argmax(misfit))]
+        # A node gains a few digits at most, so a refit that is far off takes several.
+        digits = np.log10(min(misfit.max() / max(tolerance, 1e-16), 1e12))
+        count = 1 + int(digits / _DIGITS_A_NODE) * bool(len(support))
+        worst = np.argsort(-misfit, kind="stable")[: min(count, most - len(chosen))]
+        chosen = [*chosen, *worst.tolist()]
 
 
 def _independent(values: np.ndarray, negligible: float) -> np.ndarray:
@@ -117,11 +125,20 @@ def _least_squares(
     loewner = (f[others, :, None] - f[chosen].T) * (importance[others, None] * cauchy)[:, None]
     rows = loewner.reshape(-1, len(chosen))
     # Nodes crowd at narrow lines, which makes the columns very unequal.
-    scale = np.linalg.norm(rows, axis=0)
-    scale = np.maximum(scale, 1e-8 * scale.max()) if scale.any() else np.ones(len(chosen))
-    weights = np.linalg.svd(np.linalg.qr(rows / scale, mode="r")).Vh[-1].conj() / scale
-    weights /= np.linalg.norm(weights)
+    triangle = _triangle(rows)
+    scale = np.sqrt((triangle * triangle.conj()).real.sum(axis=0))
+    largest = scale.max()
+    scale = np.maximum(scale, 1e-8 * largest) if largest else np.ones(len(chosen))
+    weights = np.linalg.svd(triangle / scale).Vh[-1].conj() / scale
+    weights /= np.sqrt(np.vdot(weights, weights).real)
+    missed = (rows @ weights).reshape(len(cauchy), -1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        missed = np.linalg.norm(loewner @ weights, axis=1) / np.abs(cauchy @ weights)
-    misfit[others] = np.nan_to_num(missed, nan=np.inf, posinf=np.inf)
+        misfit[others] = np.sqrt((missed * missed.conj()).real.sum(axis=1)) / abs(cauchy @ weights)
+    misfit[np.isnan(misfit)] = np.inf
     return weights.astype(complex), misfit
+
+
+def _triangle(matrix: np.ndarray) -> np.ndarray:
+    """The R of QR. `np.linalg.qr` takes longer than LAPACK does on matrices this small."""
+    factors = get_lapack_funcs("geqrf", (matrix,))(matrix)[0][: matrix.shape[1]]
+    return factors * (np.arange(len(factors))[:, None] <= np.arange(factors.shape[1]))

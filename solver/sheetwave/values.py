@@ -8,6 +8,7 @@ material's table, therefore lives in an object that is not a dataclass.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
+from operator import attrgetter, is_
 from types import UnionType
 from typing import Any, TypeAlias, TypeVar
 
@@ -26,14 +27,17 @@ Tree = TypeVar("Tree")
 
 def parts_of(tree: object) -> tuple[Any, ...]:
     """The items of a tuple or the fields of a dataclass. Anything else is a leaf, and has none."""
-    if isinstance(tree, tuple):
-        return tree
-    return tuple([getattr(tree, name) for name in _field_names(type(tree))])  # type: ignore[arg-type]
+    return _reader_of(type(tree))(tree)  # type: ignore[arg-type]
 
 
 @cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else ()
+def _reader_of(kind: type) -> Callable[[Any], tuple[Any, ...]]:
+    if issubclass(kind, tuple):
+        return tuple
+    names = [field.name for field in fields(kind)] if is_dataclass(kind) else []
+    if len(names) > 1:
+        return attrgetter(*names)
+    return (lambda tree: (getattr(tree, names[0]),)) if names else lambda _: ()
 
 
 def with_parts(tree: Any, parts: Iterable[Any]) -> Any:
@@ -55,8 +59,10 @@ def substitute(tree: Any, kind: type | UnionType, function: Callable[[Any], Any]
     """The tree with `function(node)` in place of each node that `find` yields."""
     if isinstance(tree, kind):
         return function(tree)
-    parts = parts_of(tree)
-    return with_parts(tree, [substitute(part, kind, function) for part in parts]) if parts else tree
+    if not (parts := parts_of(tree)):
+        return tree
+    replaced = [substitute(part, kind, function) for part in parts]
+    return tree if all(map(is_, parts, replaced)) else with_parts(tree, replaced)
 
 
 def arrays_in(tree: object) -> Iterator[NDArray[Any]]:

@@ -71,33 +71,38 @@ Vector Tail::sample(const Kernel& kernel, Index row_site, Index col_site) const 
   return samples;
 }
 
-void Tail::add_block(Sum& sum, const TailBlock& block, const Vector& samples) const {
-  Patches::Slots rows{0, 1}, cols{0, 1};
-  if (expansion_.is_grating) {
-    const int from = row_axis(block.component), to = column_axis(block.component);
-    if (!patches_.has(from) || !patches_.has(to)) return;
-    rows = patches_.slots(from);
-    cols = patches_.slots(to);
-  }
+// Empty if this sector lacks the term's components.
+Matrix Tail::entries_of(const TailTerm& term, const Vector& samples) const {
+  const int from = row_axis(term.component), to = column_axis(term.component);
+  if (expansion_.is_grating && !(patches_.has(from) && patches_.has(to))) return {};
   const ConstView<double>& nodes = expansion_.edges.nodes;
-  const Complex phase = std::polar(1.0, setting_.bloch[0] * block.translation);
   Matrix weights(nodes.rows, 1);
   for (Index node = 0; node < nodes.rows; ++node) {
-    weights(node, 0) =
-        phase * component_of(block.component, samples[2 * node], samples[2 * node + 1],
-                             nodes(node, 0), setting_.bloch[1]);
+    weights(node, 0) = component_of(term.component, samples[2 * node], samples[2 * node + 1],
+                                    nodes(node, 0), setting_.bloch[1]);
   }
-  const Matrix entries = multiply(block.moments, weights);
+  return multiply(term.moments, weights);
+}
+
+void Tail::add_block(Sum& sum, const TailBlock& block, const Matrix& entries) const {
+  if (entries.empty()) return;
+  const TailTerm& term = expansion_.edges.terms[block.term];
+  Patches::Slots rows{0, 1}, cols{0, 1};
+  if (expansion_.is_grating) {
+    rows = patches_.slots(row_axis(term.component));
+    cols = patches_.slots(column_axis(term.component));
+  }
+  const Complex phase = std::polar(1.0, setting_.bloch[0] * block.translation);
   const bool is_self = block.row_patch == block.col_patch;
   Matrix& target = is_self ? sum.self[block.row_patch] : sum.mutual;
   if (!is_self) {
     rows.first += patches_.first_coupled(block.row_patch);
     cols.first += patches_.first_coupled(block.col_patch);
   }
-  for (Index col = 0; col < entries.rows / block.rows; ++col) {
-    for (Index row = 0; row < block.rows; ++row) {
+  for (Index col = 0; col < entries.rows / term.rows; ++col) {
+    for (Index row = 0; row < term.rows; ++row) {
       target(rows.first + row * rows.step, cols.first + col * cols.step) +=
-          entries(row + col * block.rows, 0);
+          phase * entries(row + col * term.rows, 0);
     }
   }
 }
@@ -115,8 +120,15 @@ Tail::Sum Tail::sum(const Kernel& kernel) const {
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     sum.self.push_back(Matrix::zeros(patches_.size(patch), patches_.size(patch)));
   }
+  // Each term's entries, and the samples that they were made of.
+  std::vector<std::pair<const Vector*, Matrix>> terms(expansion_.edges.terms.size());
   for (const TailBlock& block : expansion_.edges.blocks) {
-    add_block(sum, block, samples_of(block.row_patch, block.col_patch));
+    const Vector& kernel_samples = samples_of(block.row_patch, block.col_patch);
+    auto& [made_of, entries] = terms[block.term];
+    if (std::exchange(made_of, &kernel_samples) != &kernel_samples) {
+      entries = entries_of(expansion_.edges.terms[block.term], kernel_samples);
+    }
+    add_block(sum, block, entries);
   }
   if (far_transform_.empty()) return sum;
   // Neighbours in the list that share a site go in one product.

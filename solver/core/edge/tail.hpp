@@ -36,7 +36,8 @@ class Tail {
  private:
   // The kernel at p and s of each node, then at each far channel.
   Vector sample(const Kernel& kernel, Index row_site, Index col_site) const;
-  void add_block(Sum& sum, const TailBlock& block, const Vector& samples) const;
+  Matrix entries_of(const TailTerm& term, const Vector& samples) const;
+  void add_block(Sum& sum, const TailBlock& block, const Matrix& entries) const;
 
   const Expansion& expansion_;
   const Setting& setting_;

@@ -67,13 +67,10 @@ class Component(IntEnum):
 
 
 @dataclass(frozen=True)
-class TailBlock:
-    """A term of the tail: exp(i bloch·translation) Σ kernel(node) moments[node]."""
+class TailTerm:
+    """Σ kernel(node) moments[node], which pairs of patches that are alike share."""
 
-    row_patch: int
-    col_patch: int
     component: Component
-    translation: float
     moments: ComplexArray  # (nodes, cols, rows)
 
     @property
@@ -84,7 +81,9 @@ class TailBlock:
 @dataclass(frozen=True)
 class EdgePlan:
     patches: tuple[Patch, ...]
-    blocks: tuple[TailBlock, ...]
+    terms: tuple[TailTerm, ...]
+    blocks: IntArray  # (count, 3): the patch of the rows, that of the columns, and their term
+    translations: FloatArray  # (count,): a block's term has the factor exp(i bloch·translation)
     nodes: FloatArray  # the wave numbers at which the tail's kernel is sampled
     far_orders: IntArray  # (count, 2): orders between the two cutoffs
     cutoff: float  # the k at which the window that meets the stack has fallen to 0

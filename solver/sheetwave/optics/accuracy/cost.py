@@ -40,10 +40,14 @@ def memory_estimate(problem: Problem) -> int:
     return cost_of(with_stand_ins(with_likely_method(problem))).memory
 
 
-def is_affordable(problem: Problem) -> bool:
+def is_affordable(problem: Problem, effort: float = 1.0) -> bool:
+    """`effort` is the share of the usual work that it may take."""
     memory, work = cost_of(problem)
     is_fitted = problem.numerics.method == "fitted"
-    return memory <= MEMORY_LIMIT["fitted" if is_fitted else "plane-waves"] and work <= _WORK_LIMIT
+    return (
+        memory <= MEMORY_LIMIT["fitted" if is_fitted else "plane-waves"]
+        and work <= effort * _WORK_LIMIT
+    )
 
 
 def cost_of(problem: Problem) -> Cost:

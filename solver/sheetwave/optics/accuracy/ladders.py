@@ -74,7 +74,7 @@ _WEIGHTS = {
     "metal": (1.5, 0.75, 0.4),
     "slices": (1.5, 0.75, 0.0),
     "phases": (1.0, 0.5, 0.0),
-    "extrapolated": (1.0, 0.5, 0.0),
+    "extrapolated": (2.0, 1.0, 0.0),
     # A level divides the error by about ten in 1D, and by three in 2D.
     "level in 1D": (0.5, 0.04, 0.0),
     "level in 2D": (0.9, 0.25, 0.0),

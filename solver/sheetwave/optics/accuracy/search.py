@@ -12,18 +12,22 @@ from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
 from sheetwave.optics.accuracy.methods import can_be_fitted, with_method
-from sheetwave.optics.accuracy.no_answer import sheets_on_metal
+from sheetwave.optics.accuracy.no_answer import has_critical_corner, sheets_on_metal
 from sheetwave.optics.accuracy.rungs import by_method
 from sheetwave.optics.outputs import METHODS, Values, is_generated, put_points, take_points
 from sheetwave.optics.problem import Method, Problem
 from sheetwave.optics.slicing import sliced
 from sheetwave.optics.solve import solve_truncated
 from sheetwave.optics.structure import structure_of
+from sheetwave.optics.waves import waves_of
 from sheetwave.values import FloatArray, IntArray, take
 
 _ROUNDING = 1e-12
 # A step smaller than this share of an error that cannot be lowered is not worth its cost.
 _WORTHWHILE = 0.3
+# A critical corner seldom converges, so it gets this share of the usual work. Above this level its
+# mesh gets no deeper, and results agree that are not right.
+_CRITICAL_EFFORT, _CRITICAL_LEVEL = 0.1, 8
 
 
 def search_to_tolerance(problem: Problem) -> tuple[Values, dict[str, IntArray]]:
@@ -100,7 +104,9 @@ class _Search:
         self._can_rise = np.ones(shape, dtype=bool)
         # Where the physics has no answer, no rung brings one, and a chance agreement means nothing.
         self._is_hopeless = np.zeros(problem.points, dtype=bool)
+        self._is_critical = self._is_hopeless.copy()
         if structure.is_fitted:
+            self._is_critical = has_critical_corner(structure, waves_of(sliced(problem), structure))
             for _, touches in sheets_on_metal(sliced(problem), structure):
                 self._is_hopeless |= touches
         self._can_rise[:, self._is_hopeless] = False
@@ -148,6 +154,10 @@ class _Search:
         levels[which, np.arange(len(points))] += 1
         has_user_limit = np.array([ladder.has_user_limit for ladder in self._ladders])
         allowed = self._fits(points, levels) | has_user_limit[which]
+        if (critical := self._is_critical[points]).any():
+            level = self._rungs(points, levels).get("level", 0 * points)
+            allowed[critical] &= level[critical] <= _CRITICAL_LEVEL
+            allowed[critical] &= self._fits(points[critical], levels[:, critical], _CRITICAL_EFFORT)
         self._can_rise[which[~allowed], points[~allowed]] = False
         points, which, levels = points[allowed], which[allowed], levels[:, allowed]
         if not len(points):
@@ -188,11 +198,11 @@ class _Search:
                 return
             self._levels -= lowered
 
-    def _fits(self, points: IntArray, levels: IntArray) -> np.ndarray:
+    def _fits(self, points: IntArray, levels: IntArray, effort: float = 1.0) -> np.ndarray:
         fits = np.ones(len(points), dtype=bool)
-        if len(points) and not is_affordable(self._at(points, levels)):
+        if len(points) and not is_affordable(self._at(points, levels), effort):
             for i in range(len(points)):
-                fits[i] = is_affordable(self._at(points[[i]], levels[:, [i]]))
+                fits[i] = is_affordable(self._at(points[[i]], levels[:, [i]]), effort)
         return fits
 
     def _solve(self, points: IntArray, levels: IntArray) -> Values:

@@ -12,10 +12,10 @@ from sheetwave._core import WINDOW_START
 from sheetwave.geometry.overlap import owner_at
 from sheetwave.geometry.shapes import Lattice, Shape, Stripe
 from sheetwave.optics.edge.ribbon import ribbon_overlap, ribbon_quadrature, ribbon_reach
-from sheetwave.optics.edge.ribbon_tail import Sampling, chebyshev_points, ribbon_blocks
+from sheetwave.optics.edge.ribbon_tail import Sampling, TailBlock, chebyshev_points, ribbon_blocks
 from sheetwave.optics.orders import cutoff_of, far_orders, wavevectors
 from sheetwave.optics.patches import patch_basis, window
-from sheetwave.optics.plan import Component, EdgePlan, Patch, TailBlock
+from sheetwave.optics.plan import Component, EdgePlan, Patch, TailTerm
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import Truncation
 from sheetwave.values import ComplexArray, FloatArray, IntArray
@@ -54,13 +54,9 @@ def _ribbon_plan(
     patches = []
     for number, (sheet, _, ribbon) in enumerate(owned):
         half_width, center = float(ribbon.width) / 2, float(ribbon.center)
-        mutual = [b.rows for b in blocks if b.row_patch == number != b.col_patch]
+        mutual = [b.moments.shape[2] for b in blocks if b.row_patch == number != b.col_patch]
         mutual += [b.moments.shape[1] for b in blocks if b.col_patch == number != b.row_patch]
-        reach = (
-            truncation.basis
-            if truncation.level
-            else ribbon_reach(cutoff * half_width, truncation.basis)
-        )
+        reach = ribbon_reach(sampling.cutoff * half_width, truncation.basis)
         values_x, values_y, weights = ribbon_quadrature(truncation.basis, sum(mixed_bases))
         edges = np.array([[center - half_width, 0], [center + half_width, 0]])
         patches.append(
@@ -77,7 +73,18 @@ def _ribbon_plan(
             )
         )
     no_orders = far_orders(structure.lattice, Truncation(0))
-    return EdgePlan(tuple(patches), blocks, sampling.nodes, no_orders, cutoff, sampling.cutoff)
+    return EdgePlan(
+        tuple(patches), *_tabled(blocks), sampling.nodes, no_orders, cutoff, sampling.cutoff
+    )
+
+
+def _tabled(blocks: Sequence[TailBlock]) -> tuple[tuple[TailTerm, ...], IntArray, FloatArray]:
+    """The `terms`, `blocks` and `translations` of a plan."""
+    terms = {(id(b.moments), b.component): TailTerm(b.component, b.moments) for b in blocks}
+    numbers = {key: number for number, key in enumerate(terms)}
+    table = [(b.row_patch, b.col_patch, numbers[id(b.moments), b.component]) for b in blocks]
+    translations = np.array([block.translation for block in blocks], dtype=float)
+    return tuple(terms.values()), np.array(table, dtype=np.int64).reshape(-1, 3), translations
 
 
 def _patch_plan(
@@ -132,7 +139,7 @@ def _patch_plan(
                     else np.ascontiguousarray(beyond[part.functions]),
                 )
             )
-    return EdgePlan(tuple(patches), tuple(blocks), x * far_cutoff, far, cutoff, far_cutoff)
+    return EdgePlan(tuple(patches), *_tabled(blocks), x * far_cutoff, far, cutoff, far_cutoff)
 
 
 @lru_cache(maxsize=32)

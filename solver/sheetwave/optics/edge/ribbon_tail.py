@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -19,7 +20,7 @@ from scipy.special import erfc
 
 from sheetwave.geometry.shapes import Stripe
 from sheetwave.optics.edge.ribbon import NEGLIGIBLE, ribbon_transforms, ribbon_window
-from sheetwave.optics.plan import Component, TailBlock
+from sheetwave.optics.plan import Component
 from sheetwave.optics.truncation import WINDOW_START
 from sheetwave.values import ComplexArray, FloatArray
 
@@ -55,6 +56,16 @@ class Sampling:
             for x in (self.nodes, k)
         )
         return np.asarray(np.linalg.solve(at_nodes.T, at.T), dtype=float)
+
+
+class TailBlock(NamedTuple):
+    """Between two patches, one of them moved by a lattice vector."""
+
+    row_patch: int
+    col_patch: int
+    component: Component
+    translation: float
+    moments: ComplexArray
 
 
 def ribbon_blocks(

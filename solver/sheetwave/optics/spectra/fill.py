@@ -42,19 +42,24 @@ def fill_spectrum(problem: Problem, position: FloatArray, tolerance: float) -> V
         for channel in channels_of(detailed, structure, waves, position)
     ]
     sources = [source.tensor for source in sources_of(problem, structure)]
-    wanted = _material_knots(position, waves, sources, tolerance)
+    is_planned = np.zeros(problem.points, dtype=bool)
+    is_planned[_material_knots(position, waves, sources, tolerance)] = True
+    # The harmonic has the pumps' lines too, so its samples mostly serve them.
+    fits.reverse()
+    for piece in fits[0].pieces:
+        is_planned[piece.first_samples(is_planned)] = True
+    wanted = np.flatnonzero(is_planned)
     values: Values = {}
     is_solved = np.zeros(problem.points, dtype=bool)
     while len(wanted):
-        if len(new := wanted[~is_solved[wanted]]):
-            solved = solve_truncated(take(detailed, new))
-            if solved[FAILURE].any() or not all(np.isfinite(v).all() for v in solved.values()):
-                return _all_solved(problem)
-            put_points(values, new, solved, problem.points)
-            is_solved[new] = True
-            for fit in fits:
-                fit.record(solved, new)
-        wanted = np.unique(np.concatenate([fit.proposals(is_solved) for fit in fits]))
+        solved = solve_truncated(take(detailed, wanted))
+        if solved[FAILURE].any() or not all(np.isfinite(v).all() for v in solved.values()):
+            return _all_solved(problem)
+        put_points(values, wanted, solved, problem.points)
+        is_solved[wanted] = True
+        for fit in fits:
+            fit.record(solved, wanted)
+        wanted = next(filter(len, (fit.proposals(is_solved) for fit in fits)), wanted[:0])
     filled, error = np.flatnonzero(~is_solved), np.zeros(problem.points)
     for fit in fits:
         error = np.maximum(error, fit.fill(values, filled))
@@ -93,7 +98,7 @@ class _WaveFit:
         self._remainders = np.zeros((len(position), 0), dtype=complex)
         self._totals = np.zeros((len(position), 2))
         self._entries: list[str] = []
-        self._pieces = list(pieces_between(position, channel.anomalies, tolerance, self._weigh))
+        self.pieces = list(pieces_between(position, channel.anomalies, tolerance, self._weigh))
         self._real_pieces = list(
             pieces_between(position, channel.anomalies, tolerance, self._weigh_remainders)
         )
@@ -112,17 +117,18 @@ class _WaveFit:
         self._remainders[points] = remainders
 
     def proposals(self, is_solved: np.ndarray) -> IntArray:
-        wanted = [piece.proposals(self._amplitudes, is_solved) for piece in self._pieces]
+        wanted = [piece.proposals(self._amplitudes, is_solved) for piece in self.pieces]
         unit = self._channel.unit(self._totals, self._floor)
         if (np.abs(self._remainders).max(axis=1) > 1e-7 * unit).any():
             wanted += [piece.proposals(self._remainders, is_solved) for piece in self._real_pieces]
-        return np.concatenate(wanted)
+        points = np.unique(np.concatenate(wanted))
+        return points[~is_solved[points]]
 
     def fill(self, values: Values, points: IntArray) -> FloatArray:
         """Write the wave's variables at these points. Returns the error of all."""
         error, prefix = np.zeros(len(self._totals)), self._channel.prefix
         for pieces, functions in (
-            (self._pieces, self._amplitudes),
+            (self.pieces, self._amplitudes),
             (self._real_pieces, self._remainders),
         ):
             for piece in pieces:
