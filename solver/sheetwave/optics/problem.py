@@ -1,6 +1,6 @@
 """A block of points, as the solver takes it. Units are SI and radians; see `sheetwave.values`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -148,3 +148,7 @@ class Problem:
 
 def has_incoherent_layer(problem: Problem) -> bool:
     return any(isinstance(part, Layer) and not part.is_coherent for part in problem.stack)
+
+
+def without_thicknesses(stack: tuple[Layer | Sheet, ...]) -> tuple[Layer | Sheet, ...]:
+    return tuple(replace(p, thickness=0.0) if isinstance(p, Layer) else p for p in stack)

@@ -24,7 +24,8 @@ def read_group(folder: Path) -> dict[str, Any]:
 
 
 def write_root(folder: Path, document: dict[str, Any]) -> None:
-    content = [json.dumps(document, indent=1).encode()]
+    # With an indent, Python would encode it ten times more slowly.
+    content = [json.dumps(document).encode()]
     write_together([(folder / "zarr.json", content), (folder / _SPARE, content)])
 
 

@@ -1,15 +1,17 @@
 """Structures whose ideal edges leave the field, or the harmonic, without a limit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetwave.optics.problem import Problem
+from sheetwave.optics.problem import Problem, without_thicknesses
 from sheetwave.optics.singularities import corner_exponents
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.waves import Wave, sources_of, waves_of
+from sheetwave.values import arrays_in, take
 
 # With a weaker exponent, each decade of the mesh lowers the error by less than a half.
 _CRITICAL_EXPONENT = 0.15
@@ -27,6 +29,7 @@ _CRITICAL_CORNER = (
 
 
 def no_answer(problem: Problem, structure: Structure) -> Iterator[str]:
+    problem = _apart_from_thicknesses(problem)
     for entry, touches in sheets_on_metal(problem, structure):
         if touches.any():
             yield _SHEET_ON_METAL.format(entry)
@@ -35,6 +38,14 @@ def no_answer(problem: Problem, structure: Structure) -> Iterator[str]:
         and has_critical_corner(structure, waves_of(problem, structure)).any()
     ):
         yield _CRITICAL_CORNER
+
+
+def _apart_from_thicknesses(problem: Problem) -> Problem:
+    """Without the points that differ from the one before in thicknesses alone."""
+    is_new = np.arange(problem.points) == 0
+    for array in arrays_in(replace(problem, stack=without_thicknesses(problem.stack))):
+        is_new[1:] |= array[1:] != array[:-1]
+    return take(problem, np.flatnonzero(is_new))
 
 
 def sheets_on_metal(

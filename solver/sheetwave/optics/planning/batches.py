@@ -11,7 +11,7 @@ from sheetwave.optics.grouping import groups_of_equal_keys, runs_of_equal_keys
 from sheetwave.optics.plan import Expansion, Plan, SourcePlan, WavePlan, WaveResults
 from sheetwave.optics.planning.expansion import centred, expansion_of
 from sheetwave.optics.planning.sources import source_grid
-from sheetwave.optics.problem import Layer, Problem
+from sheetwave.optics.problem import Layer, Problem, without_thicknesses
 from sheetwave.optics.structure import Structure, by_structure
 from sheetwave.optics.truncation import (
     Truncation,
@@ -160,9 +160,7 @@ def _case_keys(
         reference=None,
         numerics=replace(problem.numerics, phase=0),
         pumps=tuple(replace(pump, intensity=0.0, psi=0.0, jones=None) for pump in problem.pumps),
-        stack=tuple(
-            replace(p, thickness=0.0) if isinstance(p, Layer) else p for p in problem.stack
-        ),
+        stack=without_thicknesses(problem.stack),
     )
     keys = [*arrays_in(shared), *arrays_in((*thicknesses[:swept], *thicknesses[swept + 1 :]))]
     if structure.edge_sheets:
