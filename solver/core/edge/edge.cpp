@@ -48,10 +48,12 @@ void EdgeSystem::add_stack(MatrixView system, Stack& stack, double swept_thickne
     Index interface, first, count;
   };
   std::vector<Group> groups;
+  Index lowest = 0;
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     if (groups.empty() || groups.back().interface != patches_.interface(patch)) {
       groups.push_back({patches_.interface(patch), patches_.first_coupled(patch), 0});
     }
+    lowest = std::max(lowest, patches_.interface(patch));
     groups.back().count += patches_.coupled(patch);
   }
   for (const Group& col : groups) {
@@ -65,9 +67,9 @@ void EdgeSystem::add_stack(MatrixView system, Stack& stack, double swept_thickne
       currents[col.interface] =
           is_by_channel ? Matrix::identity(basis.rows, basis.rows) : Matrix(basis);
     }
-    InterfaceFields fields = stack.respond(currents, {&swept_thickness, 1}, false);
+    std::vector<Matrix> fields = stack.electric_down_to(lowest, currents, swept_thickness);
     for (const Group& row : groups) {
-      Matrix field = std::move(fields.electric[row.interface]);
+      Matrix field = std::move(fields[row.interface]);
       if (stack.is_diagonal()) {
         const Matrix diagonal = std::exchange(field, Matrix(basis));
         scale_rows(field, diagonal.data);

@@ -75,8 +75,10 @@ Matrix Patches::transform(const Setting& setting, const Channels& channels, bool
   for (Index patch = 0; patch < count(); ++patch) {
     Field field;
     if (plan(patch).is_ribbon) {
-      const bool is_repeat = patch > 0 && plan(patch).half_width == plan(patch - 1).half_width &&
-                             coupled(patch) == coupled(patch - 1);
+      // Widths come from differences of edges, so equal ones differ by rounding.
+      const bool is_repeat =
+          patch > 0 && coupled(patch) == coupled(patch - 1) &&
+          std::abs(plan(patch).half_width / plan(patch - 1).half_width - 1) < 1e-13;
       if (!is_repeat) centred = ribbon_transform(patch, setting, is_far);
       for (Index order = 0; order < orders.cols; ++order) {
         const double k = expansion_.wavevector(setting.bloch, orders.column(order))[0];

@@ -164,6 +164,18 @@ Stack::Stack(std::vector<const Modes*> media, const std::vector<double>& thickne
 
 InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses thickness,
                                bool with_flux, const std::vector<Radiated>& radiated) {
+  return fields(currents, thickness, with_flux ? Wanted::kFlux : Wanted::kElectric, radiated);
+}
+
+std::vector<Matrix> Stack::electric_down_to(Index last, const std::vector<Matrix>& currents,
+                                            double thickness) {
+  const Wanted wanted = last < upper_.size() ? Wanted::kUpperSide : Wanted::kElectric;
+  return fields(currents, {&thickness, 1}, wanted, {}).electric;
+}
+
+InterfaceFields Stack::fields(const std::vector<Matrix>& currents, Thicknesses thickness,
+                              Wanted wanted, const std::vector<Radiated>& radiated) {
+  const bool with_flux = wanted == Wanted::kFlux;
   const Index interfaces = length(currents);
   Index columns = thickness.count;
   for (const Matrix& current : currents) columns = std::max(columns, current.cols);
@@ -195,6 +207,7 @@ InterfaceFields Stack::respond(const std::vector<Matrix>& currents, Thicknesses 
   std::vector<Matrix> upper_flux, lower_flux;
   upper_.complete(upper, upper_drives, std::move(at_top), columns,
                   with_flux ? &upper_flux : nullptr);
+  if (wanted == Wanted::kUpperSide) return {std::move(upper.electric), {}, {}};
   lower_.complete(lower, lower_drives, std::move(at_bottom), columns,
                   with_flux ? &lower_flux : nullptr);
 

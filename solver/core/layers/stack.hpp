@@ -85,6 +85,9 @@ class Stack {
   // `radiated` is empty, or has an entry for each layer.
   InterfaceFields respond(const std::vector<Matrix>& currents, Thicknesses thickness,
                           bool with_flux, const std::vector<Radiated>& radiated = {});
+  // Only E, and perhaps not below the interface `last`.
+  std::vector<Matrix> electric_down_to(Index last, const std::vector<Matrix>& currents,
+                                       double thickness);
   const Modes& layer(Index index) const { return *media_[index + 1]; }
   const Modes& half_space(bool is_below) const {
     return *(is_below ? media_.back() : media_.front());
@@ -92,6 +95,10 @@ class Stack {
   bool is_diagonal() const { return is_diagonal_; }
 
  private:
+  enum class Wanted { kUpperSide, kElectric, kFlux };
+  InterfaceFields fields(const std::vector<Matrix>& currents, Thicknesses thickness, Wanted wanted,
+                         const std::vector<Radiated>& radiated);
+
   std::vector<const Modes*> media_;
   Index swept_;
   bool is_diagonal_ = true;
