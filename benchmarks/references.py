@@ -20,7 +20,8 @@ FINER = {1: (2.5, 60, 32), 2: (1.6, 15, 12)}
 LEFT_BY_A_LEVEL = {1: 0.15, 2: 0.45}
 # The other basis has converged if these truncations agree within a third of the estimate.
 OTHER_LEVELS = {1: (3, 4), 2: (2, 3)}
-OTHER_ORDERS = ((45, 20), (70, 30), (110, 46))
+# Beside a step the edge basis raises its orders to 120, so the last must be more.
+OTHER_ORDERS = ((45, 20), (90, 30), (170, 46))
 STAIRCASE_ENTRIES = 5
 
 

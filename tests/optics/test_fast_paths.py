@@ -183,3 +183,18 @@ def test_dropping_the_modes_that_decay_across_a_layer(psi, filling):
         return study(400, stack, pump(700, 15, 0, psi), process="SHG", orders=12)
 
     assert disagreement(solved(grating(1), "amplitudes"), solved(grating(18), "amplitudes")) < 1e-9
+
+
+@pytest.mark.parametrize("detuning", [0.3, 1e-2, 2e-3, 1e-3, 1e-4])
+def test_plasmons_that_resonate_through_a_layer_which_they_barely_cross(detuning):
+    # The order 2 keeps a thousandth of its amplitude across, and is a plasmon on both faces.
+    along = np.sqrt(2) * np.sin(np.radians(10)) + 2 * 2000 / 400
+    face = sheet(4j / np.sqrt(along**2 - 2) * (1 + detuning))
+
+    def cavity(*thicknesses):
+        layers = [layer(2, one, stripe(150, 0, 2.0002)) for one in thicknesses]
+        return study(400, [face, *layers, face], pump(2000, 10), 2, 2, orders=12)
+
+    # Every mode crosses the first nanometre, which is the layer that the waves bounce in.
+    whole, cut = (solved(cavity(*parts), "amplitudes") for parts in ([215], [1, 214]))
+    assert disagreement(whole, cut) < 1e-9
