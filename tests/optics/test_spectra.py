@@ -61,6 +61,22 @@ def test_every_output_is_filled(substrate, numerics):
     assert all(difference[name].max() < 5e-3 for name in ("A_entry", "T_order", "r_p"))
 
 
+def test_the_error_beside_a_line_that_converges_faster_than_its_background():
+    ridge = {"stripe": "434.944 nm", "material": {"epsilon": "-42.586+2.256j"}}
+    plain = {
+        "period": "546.033 nm",
+        "cover": {"n": 1.33},
+        "stack": [{"layer": {"n": 1.4719}, "thickness": "409.088 nm", "shapes": [ridge]}],
+        "substrate": {"n": 1.3374},
+        "source": {"wavelength": "$wavelength", "polarization": "69.71 deg"},
+        "sweep": {"wavelength": {"start": "734 nm", "stop": "1466 nm", "count": 201}},
+    }
+    filled = sheetwave.solve(plain | {"interpolate": {"along": "wavelength"}})
+    exact = sheetwave.solve(plain | {"numerics": {"method": "fitted", "level": 4}})
+    assert filled.interpolated.mean() > 0.8
+    assert (abs(filled.R - exact.R) <= 3 * filled.error).all()
+
+
 def test_a_narrow_feature_of_a_table_is_not_skipped(tmp_path):
     table = tmp_path / "n.csv"
     table.write_text(

@@ -97,6 +97,26 @@ def test_the_true_error_of_random_structures_is_within_three_estimates(monkeypat
     assert np.mean([trial.estimate <= 1e-2 for trial in trials]) >= 0.9
 
 
+@pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
+def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
+    disk = {"disk": "249.913 nm", "material": {"epsilon": 12.3}}
+    study = {
+        "period": ["407.627 nm"] * 2,
+        "cover": {"n": 1.33},
+        "stack": [
+            {"sheet": "WS2"},
+            {"layer": {"n": 1}, "thickness": "144.129 nm", "shapes": [disk]},
+        ],
+        "substrate": {"n": 1.93134},
+        "source": {"wavelength": "1244.267 nm", "polarization": "TM", "intensity": "1e10 W/m^2"},
+        "process": "SHG",
+    }
+    found = sheetwave.solve(study)
+    finer = sheetwave.solve(study | {"numerics": {"method": "fitted", "level": 5}})
+    assert found.status == 1
+    assert abs(found.harmonic_R / finer.harmonic_R - 1) < found.error
+
+
 def test_the_harmonic_gets_a_basis_of_its_own_and_a_given_one_is_kept():
     numerics = choice(ribbons(tolerance=1e-3))
     assert numerics.harmonic_basis > numerics.basis

@@ -60,6 +60,8 @@ RUNGS |= {
 _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2): 22}
 # Of level 2, and the factor for each level more.
 _LEAST_ERROR = {1: (2e-5, 0.12), 2: (1e-4, 0.35)}
+# A harmonic's error is relative, and comes from the field at the rims, so it is this much larger.
+_OF_HARMONIC = {1: 1, 2: 15}
 # With this many patterns, a grating is taken for a staircase.
 _STAIRCASE = 6
 # A thin feature raises the first orders no further than this.
@@ -188,7 +190,7 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         first = np.clip(np.searchsorted(rungs, depth * np.max(densest, axis=0)), 2, len(rungs) // 2)
         return Ladder(name, rungs, first, lowest, lowest + 1, weights.T, False)
     start, (at_two, ratio) = lowest + 2, _LEAST_ERROR[dimensions]
-    floors = at_two * ratio ** (rungs - 2.0)
+    floors = at_two * ratio ** (rungs - 2.0) * (_OF_HARMONIC[dimensions] if problem.mixing else 1)
     if dimensions == 1 and len({one.shapes for one in structure.layers}) >= _STAIRCASE:
         # Its many edges make the lowest level a fine mesh already, and the next ones costly.
         weights[:] = _WEIGHTS["level of a staircase"]

@@ -131,4 +131,6 @@ def _probed(rungs: Rungs, finer: Problem, values: Values, step: FloatArray) -> F
     probes = np.array([a + np.argmax(step[a:b]) for a, b in pairwise(edges)])
     solved = solve_truncated(take(finer, probes))
     next_step = largest_change(solved, take_points(values, probes), rungs.floor[probes])
-    return step * _REMAINING * np.max(next_step / np.fmax(step[probes], 1e-300))
+    shaped = step * np.max(next_step / np.fmax(step[probes], 1e-300))
+    # A line may settle at once while its background does not, so no stretch is below its probe.
+    return _REMAINING * np.maximum(shaped, np.repeat(next_step, np.diff(edges)))
