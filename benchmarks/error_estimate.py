@@ -1,6 +1,6 @@
 """How the estimated error compares with the true one, on seeded random structures.
 
-python benchmarks/error_estimate.py [--structures 30] [--tolerance 1e-3] [--seed 100] [FAMILY ...]
+python benchmarks/error_estimate.py [--structures 30] [--tolerance 1e-3] [--seed 300] [FAMILY ...]
 """
 
 import argparse
@@ -83,7 +83,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--structures", type=int, default=30, help="of each family")
     parser.add_argument("--tolerance", type=float, default=1e-3)
     # The estimate's weights were chosen on seeds below this one.
-    parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=300)
     options = parser.parse_args(arguments or [])
     print(
         "| structures | points | against the other basis | within 3 × | median ratio | worst | "

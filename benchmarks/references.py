@@ -39,7 +39,9 @@ def reference_of(point: Problem, used: Truncation, estimate: float) -> Reference
         finer, half = ({k: v * factor // 2 for k, v in used.items()} for factor in (6, 3))
         fine, coarse = (solve_truncated(truncated(point, one)) for one in (finer, half))
         return Reference({name: 2 * fine[name] - coarse[name] for name in fine}, 0.1)
-    if (other := in_other_basis(point, used, estimate)) is not None:
+    # `error` leaves out the η of `sheets: fourier`, which no other basis has.
+    is_comparable = point.numerics.sheets != "fourier"
+    if is_comparable and (other := in_other_basis(point, used, estimate)) is not None:
         return Reference(other, 0, True)
     if "level" in used:
         return at_higher_level(with_method(point, "fitted"), used["level"])

@@ -97,6 +97,25 @@ def test_the_true_error_of_random_structures_is_within_three_estimates(monkeypat
     assert np.mean([trial.estimate <= 1e-2 for trial in trials]) >= 0.9
 
 
+@pytest.mark.parametrize("more", [{}, {"interpolate": {"along": "wavelength"}}])
+def test_a_metal_on_which_two_levels_agree_by_luck(more):
+    dome = {"stripe": "245.746 nm", "bottom": {"stripe": "345.189 nm"}}
+    layer = {"layer": {"n": 1}, "thickness": "56.203 nm", "profile": "dome", "slices": 3}
+    study = {
+        "period": "369.904 nm",
+        "cover": {"n": 1.33},
+        "stack": [layer | {"shapes": [dome | {"material": {"epsilon": "-22.109+6.891j"}}]}],
+        "substrate": {"n": 1.7786},
+        "source": {"wavelength": "$wavelength", "theta": "5.26 deg", "polarization": "TM"},
+        "sweep": {"wavelength": {"start": "830 nm", "stop": "860 nm", "count": 21}},
+    }
+    found = sheetwave.solve(study | more).isel(wavelength=[0, 10, 20])
+    finer = sheetwave.solve(
+        study | {"numerics": {"method": "fitted", "level": 4}}, {"wavelength.count": 3}
+    )
+    assert (abs(found.R - finer.R.values) < 3 * found.error).all()
+
+
 @pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
     disk = {"disk": "249.913 nm", "material": {"epsilon": 12.3}}

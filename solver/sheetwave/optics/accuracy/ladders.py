@@ -79,6 +79,8 @@ _WEIGHTS = {
     "extrapolated": (2.0, 1.0, 0.0),
     # A level divides the error by about ten in 1D, and by three in 2D.
     "level in 1D": (0.5, 0.04, 0.0),
+    # The errors from a corner and from the skin have opposite signs, and can cancel on one level.
+    "level on metal": (0.5, 0.15, 0.0),
     "level in 2D": (0.9, 0.25, 0.0),
     "level of a staircase": (1.0, 0.1, 0.0),
     "critical": (2.0, 1.0, 0.0),
@@ -195,6 +197,9 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         # Its many edges make the lowest level a fine mesh already, and the next ones costly.
         weights[:] = _WEIGHTS["level of a staircase"]
         start = lowest + 1
+    if dimensions == 1:
+        on_metal = np.any([_has_patterned_metal(structure, wave) for wave in waves], axis=0)
+        weights[on_metal] = np.maximum(weights[on_metal], _WEIGHTS["level on metal"])
     weights[has_critical_corner(structure, waves)] = _WEIGHTS["critical"]
     return Ladder(name, rungs, start, lowest, start, weights.T, False, floors)
 

@@ -99,25 +99,30 @@ def _to_tolerance(
     levels = np.broadcast_to(levels.max(axis=1, keepdims=True), levels.shape)
     if not is_affordable(rungs.at(levels)):
         return {}, np.ones(len(position), dtype=bool)
-    below = rungs.below(levels).max(axis=1, keepdims=True) + 0 * levels
-    weight = carried.weight if carried else np.max([one.weights[0] for one in rungs.ladders])
-    least = carried.least_error if carried else 0.0
-    coarse, values = filled(below), filled(levels)
+    is_grating = rungs.problem.lattice.dimensions == 1
+    # Without pilots, a step that is small by luck shows only beside the one before it.
+    weights = np.max([one.weights[: 1 + is_grating] for one in rungs.ladders], axis=(0, 2))
+    weights, least = ([carried.weight], carried.least_error) if carried else (weights, 0.0)
+    values, coarser, below = filled(levels), [], levels
+    for _ in weights:
+        below = rungs.below(below).max(axis=1, keepdims=True) + 0 * levels
+        coarser.append(filled(below))
     while True:
-        step = maximum_filter1d(largest_change(values, coarse, rungs.floor), _NEIGHBOURS)
-        error = np.fmax(weight * step, np.fmax(least, rungs.least_error(levels))) + values["error"]
+        changes = [largest_change(values, coarse, rungs.floor) for coarse in coarser]
+        steps = maximum_filter1d(changes, _NEIGHBOURS)
+        error = np.fmax((steps.T * weights).max(axis=1), np.fmax(least, rungs.least_error(levels)))
+        error += values["error"]
         is_bad, higher = error > tolerance, rungs.above(levels)
         can_rise = (higher > levels).all() and is_affordable(rungs.at(higher))
         # A search costs about three solves, and a new spectrum as many as the last one had.
         is_cheaper = 3 * is_bad.sum() <= np.count_nonzero(values["interpolated"] == 0)
         if is_cheaper or not can_rise:
-            is_grating = rungs.problem.lattice.dimensions == 1
             return values | {"error": error.clip(max=1)}, is_bad & (is_cheaper or is_grating)
-        probed = _probed(rungs, _held(rungs.at(higher)), values, step) + values["error"]
+        probed = _probed(rungs, _held(rungs.at(higher)), values, steps[0]) + values["error"]
         probed = np.fmax(probed, rungs.least_error(levels))
         if (probed <= tolerance).all():
             return values | {"error": probed}, np.zeros_like(is_bad)
-        levels, coarse, values = higher, values, filled(higher)
+        levels, coarser, values = higher, [values, *coarser[:-1]], filled(higher)
 
 
 def _probed(rungs: Rungs, finer: Problem, values: Values, step: FloatArray) -> FloatArray:
