@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sheetwave import limits
 from sheetwave.errors import InputError
-from sheetwave.optics.accuracy.cost import is_affordable
+from sheetwave.optics.accuracy.cost import cost_of, is_affordable
 from sheetwave.optics.accuracy.ladders import TRUNCATIONS, truncated
 from sheetwave.optics.accuracy.methods import can_be_fitted, with_method
 from sheetwave.optics.outputs import Values
@@ -23,6 +23,7 @@ OTHER_LEVELS = {1: (3, 4), 2: (2, 3)}
 # Beside a step the edge basis raises its orders to 120, so the last must be more.
 OTHER_ORDERS = ((45, 20), (90, 30), (170, 46))
 STAIRCASE_ENTRIES = 5
+MOST_BYTES = 4 * 2**30
 
 
 class Reference(NamedTuple):
@@ -34,11 +35,7 @@ class Reference(NamedTuple):
 def reference_of(point: Problem, used: Truncation, estimate: float) -> Reference | None:
     """None if nothing finer can be solved."""
     if "slices" in used:
-        # In plane waves, even where the solver fell back on the fitted basis.
-        used = used if "orders" in used else {"slices": 48, "orders": 96}
-        finer, half = ({k: v * factor // 2 for k, v in used.items()} for factor in (6, 3))
-        fine, coarse = (solve_truncated(truncated(point, one)) for one in (finer, half))
-        return Reference({name: 2 * fine[name] - coarse[name] for name in fine}, 0.1)
+        return with_more_slices(point, used)
     # `error` leaves out the η of `sheets: fourier`, which no other basis has.
     is_comparable = point.numerics.sheets != "fourier"
     if is_comparable and (other := in_other_basis(point, used, estimate)) is not None:
@@ -51,6 +48,17 @@ def reference_of(point: Problem, used: Truncation, estimate: float) -> Reference
     }
     values = solve_truncated(truncated(with_method(point, "edge"), finer))
     return Reference(values, max(used[k] / finer[k] for k in used))
+
+
+def with_more_slices(point: Problem, used: Truncation) -> Reference:
+    """Extrapolated from three times the slices and orders, or twice if that needs too much."""
+
+    def scaled(factor: float) -> Problem:
+        return truncated(point, {name: int(factor * value) for name, value in used.items()})
+
+    factor = 3 if cost_of(scaled(3)).memory <= MOST_BYTES else 2
+    fine, coarse = (solve_truncated(scaled(one)) for one in (factor, factor / 2))
+    return Reference({name: 2 * fine[name] - coarse[name] for name in fine}, factor**-2)
 
 
 def in_other_basis(point: Problem, used: Truncation, estimate: float) -> Values | None:

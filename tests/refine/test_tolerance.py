@@ -116,6 +116,24 @@ def test_a_metal_on_which_two_levels_agree_by_luck(more):
     assert (abs(found.R - finer.R.values) < 3 * found.error).all()
 
 
+def test_a_staircase_whose_limits_stand_still_at_a_turning_point():
+    ridge = {"stripe": "479.368 nm", "bottom": {"stripe": "555.569 nm"}, "material": {"n": 2.32282}}
+    layer = {"layer": {"n": 1}, "thickness": "170.415 nm", "shapes": [ridge]}
+    study = {
+        "period": "585.556 nm",
+        "cover": {"n": 1},
+        "stack": [layer],
+        "substrate": {"n": 1.17632},
+        "source": {"wavelength": "1164.891 nm", "theta": "0.24 deg", "polarization": "40.91 deg"},
+    }
+    found = sheetwave.solve(study)
+    coarse, fine = (
+        sheetwave.solve(study | {"stack": [layer | {"slices": n}], "numerics": {"orders": 4 * n}}).R
+        for n in (12, 24)
+    )
+    assert abs(found.R - (2 * fine - coarse)) < 2 * found.error
+
+
 @pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
     disk = {"disk": "249.913 nm", "material": {"epsilon": 12.3}}

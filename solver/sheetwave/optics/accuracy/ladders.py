@@ -62,6 +62,8 @@ _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2
 _LEAST_ERROR = {1: (2e-5, 0.12), 2: (1e-4, 0.35)}
 # A harmonic's error is relative, and comes from the field at the rims, so it is this much larger.
 _OF_HARMONIC = {1: 1, 2: 15}
+# The fewest slices have no third rung below them to show a turning point.
+_LEAST_OF_8_SLICES = 1e-4
 # With this many patterns, a grating is taken for a staircase.
 _STAIRCASE = 6
 # A thin feature raises the first orders no further than this.
@@ -74,9 +76,10 @@ _WEIGHTS = {
     "orders": (1.5, 0.75, 0.0),
     "pillars": (1.5, 0.75, 0.2),
     "metal": (1.5, 0.75, 0.4),
-    "slices": (1.5, 0.75, 0.0),
     "phases": (1.0, 0.5, 0.0),
-    "extrapolated": (2.0, 1.0, 0.0),
+    # A staircase's results often pass through a turning point before their slow tail shows.
+    "slices": (1.5, 0.75, 0.4),
+    "extrapolated": (2.0, 1.0, 0.3),
     # A level divides the error by about ten in 1D, and by three in 2D.
     "level in 1D": (0.5, 0.04, 0.0),
     # The errors from a corner and from the skin have opposite signs, and can cancel on one level.
@@ -170,7 +173,8 @@ def _extrapolated_ladder(slices: Ladder, tied: list[Ladder], problem: Problem) -
     )
     weights = np.tile(_WEIGHTS["extrapolated"], (problem.points, 1)).T
     followers = dict.fromkeys((ladder.name for ladder in tied), ratio)
-    return replace(slices, first=first, weights=weights, followers=followers)
+    floors = _LEAST_OF_8_SLICES * (8 / slices.rungs) ** 3
+    return replace(slices, first=first, weights=weights, floors=floors, followers=followers)
 
 
 def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:

@@ -51,7 +51,8 @@ def search_to_tolerance(problem: Problem) -> tuple[Values, dict[str, IntArray]]:
 
 
 def _searches(problem: Problem) -> Iterator[tuple[IntArray, "_Search"]]:
-    """Points that plane waves leave unconverged come again, in the fitted basis."""
+    """Points that plane waves leave unconverged come again, in the fitted basis. Not so an
+    extrapolated staircase: that basis affords too few slices to do better."""
     for points, part, method in by_method(problem):
         yield points, (search := _Search(part, method))
         left = np.flatnonzero(~(search.error <= np.asarray(part.numerics.tolerance)))
@@ -59,6 +60,7 @@ def _searches(problem: Problem) -> Iterator[tuple[IntArray, "_Search"]]:
             len(left)
             and method == "edge"
             and part.numerics.method == "auto"
+            and not search.is_extrapolated
             and can_be_fitted(part)
         ):
             yield points[left], _Search(take(part, left), "fitted")
@@ -120,6 +122,10 @@ class _Search:
     def error(self) -> FloatArray:
         least = np.where(self._is_hopeless, 1.0, _ROUNDING)
         return np.clip(self._errors(slice(None)).sum(axis=0), least, 1.0)
+
+    @property
+    def is_extrapolated(self) -> bool:
+        return any(ladder.followers for ladder in self._ladders)
 
     @property
     def truncations(self) -> dict[str, IntArray]:

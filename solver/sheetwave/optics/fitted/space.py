@@ -16,6 +16,8 @@ from sheetwave.values import FloatArray, IntArray
 Matrix: TypeAlias = Any
 # The parity of E under each of the symmetry's turns, or 0 for a turn that the wave does not keep.
 Parities: TypeAlias = tuple[int, ...]
+# Of a space's dense Gram matrices. A staircase has some for each step, which would fill gigabytes.
+_KEPT_BYTES = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +41,16 @@ class Samples:
 
     def gram(self, part: Sequence[str], region: int | None = None) -> Matrix:
         """`part` is a pair of members, or "t" for xx + yy."""
-        if (part, region) not in self._grams:
-            pairs: list[Sequence[str]] = ["xx", "yy"] if part == "t" else [part]
-            terms = [
-                self.product(getattr(self, pair[0]), getattr(self, pair[1]), region)
-                for pair in pairs
-            ]
-            self._grams[part, region] = sum(terms[1:], terms[0])
-        return self._grams[part, region]
+        if (part, region) in self._grams:
+            return self._grams[part, region]
+        pairs: list[Sequence[str]] = ["xx", "yy"] if part == "t" else [part]
+        terms = [
+            self.product(getattr(self, pair[0]), getattr(self, pair[1]), region) for pair in pairs
+        ]
+        gram = sum(terms[1:], terms[0])
+        if sparse.issparse(gram) or (len(self._grams) + 1) * gram.nbytes <= _KEPT_BYTES:
+            self._grams[part, region] = gram
+        return gram
 
     @cached_property
     def _grams(self) -> dict[tuple[Sequence[str], int | None], Matrix]:
