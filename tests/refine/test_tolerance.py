@@ -154,6 +154,26 @@ def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
     assert abs(found.harmonic_R / finer.harmonic_R - 1) < found.error
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
+def test_a_harmonic_on_silicon_vertices_that_stands_still_for_three_levels():
+    block = {"rectangle": ["484.254 nm", "379.583 nm"], "material": {"epsilon": 12.3}}
+    study = {
+        "period": ["652.185 nm"] * 2,
+        "cover": {"n": 1},
+        "stack": [
+            {"sheet": "WS2"},
+            {"layer": {"n": 1}, "thickness": "102.338 nm", "shapes": [block]},
+        ],
+        "substrate": {"n": 1.20174},
+        "source": {"wavelength": "1169.441 nm", "polarization": "TM", "intensity": "1e10 W/m^2"},
+        "process": "SHG",
+    }
+    found = sheetwave.solve(study)
+    finer = sheetwave.solve(study | {"numerics": {"method": "fitted", "level": 6}})
+    assert abs(found.harmonic_R / finer.harmonic_R - 1) < found.error
+
+
 def test_the_harmonic_gets_a_basis_of_its_own_and_a_given_one_is_kept():
     numerics = choice(ribbons(tolerance=1e-3))
     assert numerics.harmonic_basis > numerics.basis

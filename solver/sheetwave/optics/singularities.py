@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from sheetwave.geometry.shapes import Polygon, Rectangle
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.waves import Wave
 from sheetwave.values import FloatArray
@@ -27,3 +28,13 @@ def corner_exponents(structure: Structure, wave: Wave) -> FloatArray:
                 exponent = 2 / math.pi * np.arccos(np.abs(cosine.real) + 1j * cosine.imag).real
                 least = np.fmin(least, exponent)
     return least
+
+
+def has_sheet_on_vertices(structure: Structure) -> bool:
+    """Whether a sheet touches points at which three faces of a lattice's shapes meet."""
+    return any(
+        isinstance(shape, Rectangle | Polygon)
+        for sheet in structure.sheets
+        for layer in structure.layers[max(sheet.interface - 1, 0) : sheet.interface + 1]
+        for shape in layer.shapes
+    )

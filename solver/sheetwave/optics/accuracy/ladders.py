@@ -16,6 +16,7 @@ from sheetwave import limits
 from sheetwave.geometry.shapes import Disk, Stripe
 from sheetwave.optics.accuracy.no_answer import has_critical_corner
 from sheetwave.optics.problem import Layer, Problem, has_incoherent_layer
+from sheetwave.optics.singularities import corner_exponents, has_sheet_on_vertices
 from sheetwave.optics.slicing import has_slopes, sliced
 from sheetwave.optics.structure import Structure
 from sheetwave.optics.truncation import layer_thicknesses, least_orders_of, order_spacing, sides_of
@@ -62,6 +63,8 @@ _LIMITS = {("orders", 1): 300, ("orders", 2): 20, ("basis", 1): 128, ("basis", 2
 _LEAST_ERROR = {1: (2e-5, 0.12), 2: (1e-4, 0.35)}
 # A harmonic's error is relative, and comes from the field at the rims, so it is this much larger.
 _OF_HARMONIC = {1: 1, 2: 15}
+# And this much more where the sheet lies on vertices, if the edges' exponent is below the second.
+_OF_VERTICES, _STRONG_EXPONENT = 7, 0.8
 # The fewest slices have no third rung below them to show a turning point.
 _LEAST_OF_8_SLICES = 1e-4
 # With this many patterns, a grating is taken for a staircase.
@@ -103,10 +106,15 @@ class Ladder:
     trusted: IntArray
     weights: FloatArray
     has_user_limit: bool
-    # For each rung, the error that it has at least, however little its results differ by luck.
+    # As (rungs, points): the least error, however little the results differ by luck.
     floors: FloatArray | None = None
     # For a staircase that is extrapolated: the truncations that rise with it, as multiples of it.
     followers: Mapping[str, FloatArray] = field(default_factory=dict)
+
+    def floor_at(self, levels: IntArray) -> FloatArray:
+        if self.floors is None:
+            return np.zeros(len(levels))
+        return self.floors[levels, np.arange(len(levels))]
 
 
 def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
@@ -173,7 +181,7 @@ def _extrapolated_ladder(slices: Ladder, tied: list[Ladder], problem: Problem) -
     )
     weights = np.tile(_WEIGHTS["extrapolated"], (problem.points, 1)).T
     followers = dict.fromkeys((ladder.name for ladder in tied), ratio)
-    floors = _LEAST_OF_8_SLICES * (8 / slices.rungs) ** 3
+    floors = np.outer((8 / slices.rungs) ** 3, np.full(problem.points, _LEAST_OF_8_SLICES))
     return replace(slices, first=first, weights=weights, floors=floors, followers=followers)
 
 
@@ -195,8 +203,7 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         ]
         first = np.clip(np.searchsorted(rungs, depth * np.max(densest, axis=0)), 2, len(rungs) // 2)
         return Ladder(name, rungs, first, lowest, lowest + 1, weights.T, False)
-    start, (at_two, ratio) = lowest + 2, _LEAST_ERROR[dimensions]
-    floors = at_two * ratio ** (rungs - 2.0) * (_OF_HARMONIC[dimensions] if problem.mixing else 1)
+    start, floors = lowest + 2, _floors_of_levels(rungs, problem, structure, waves)
     if dimensions == 1 and len({one.shapes for one in structure.layers}) >= _STAIRCASE:
         # Its many edges make the lowest level a fine mesh already, and the next ones costly.
         weights[:] = _WEIGHTS["level of a staircase"]
@@ -206,6 +213,17 @@ def _shared_ladder(name: str, problem: Problem, structure: Structure, waves: lis
         weights[on_metal] = np.maximum(weights[on_metal], _WEIGHTS["level on metal"])
     weights[has_critical_corner(structure, waves)] = _WEIGHTS["critical"]
     return Ladder(name, rungs, start, lowest, start, weights.T, False, floors)
+
+
+def _floors_of_levels(
+    levels: IntArray, problem: Problem, structure: Structure, waves: list[Wave]
+) -> FloatArray:
+    dimensions = structure.lattice.dimensions
+    at_two, ratio = _LEAST_ERROR[dimensions]
+    factors = np.full(problem.points, _OF_HARMONIC[dimensions] if problem.mixing else 1)
+    if problem.mixing and has_sheet_on_vertices(structure):
+        factors[corner_exponents(structure, waves[0]) < _STRONG_EXPONENT] *= _OF_VERTICES
+    return np.outer(at_two * ratio ** (levels - 2.0), factors)
 
 
 def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:

@@ -62,7 +62,7 @@ class Rungs:
 
     def least_error(self, levels: IntArray) -> FloatArray:
         pairs = zip(self.ladders, levels, strict=True)
-        floors = (one.floors[level] for one, level in pairs if one.floors is not None)
+        floors = (one.floor_at(level) for one, level in pairs)
         return sum(floors, np.full(self.problem.points, 1e-12))
 
 

@@ -136,8 +136,7 @@ class _Search:
         drops = np.abs(self._drops[:, :, points]).max(axis=-1)
         errors = (self._weights[:, :, points] * drops).max(axis=0)
         for index, ladder in enumerate(self._ladders):
-            if ladder.floors is not None:
-                errors[index] = np.fmax(errors[index], ladder.floors[self._levels[index, points]])
+            errors[index] = np.fmax(errors[index], ladder.floor_at(self._levels[index])[points])
         return np.where(self._levels[:, points] < self._trusted[:, points], 1.0, errors)
 
     def _advance(self, points: IntArray) -> IntArray:
