@@ -7,6 +7,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,15 +83,16 @@ def solve(
     }
     failures: Counter[str] = Counter()
     examples: dict[str, str] = {}
-    loaded = after_pilots(loaded)
-    for block in shown(_whole_grid(layout), loaded.name, loaded.points, progress):
-        for result in _isolate(loaded, block):
-            status[result.cells] = result.status
-            for name, array in result.values.items():
-                values[name][result.cells] = array
-            for reason, positions in result.reasons.items():
-                failures[examples.setdefault(kind_of(reason), reason)] += len(positions)
-            attributes["caveats"] += new_caveats(attributes["caveats"], result.caveats)
+    with _blas_threads(loaded):
+        loaded = after_pilots(loaded)
+        for block in shown(_whole_grid(layout), loaded.name, loaded.points, progress):
+            for result in _isolate(loaded, block):
+                status[result.cells] = result.status
+                for name, array in result.values.items():
+                    values[name][result.cells] = array
+                for reason, positions in result.reasons.items():
+                    failures[examples.setdefault(kind_of(reason), reason)] += len(positions)
+                attributes["caveats"] += new_caveats(attributes["caveats"], result.caveats)
     notes = [f"{count:,} points failed: {reason}" for reason, count in failures.items()]
     if unconverged := np.count_nonzero(status == Status.UNCONVERGED):
         notes.append(f"{unconverged:,} points did not reach the tolerance")
@@ -192,6 +194,17 @@ def _result(report: Report) -> xr.Dataset:
         lines = [report.summary.headline(), *report.summary.troubles()]
         warnings.warn("\n".join(lines), SweepWarning, stacklevel=3)
     return open_result(report.summary.store.path)
+
+
+def _blas_threads(study: Study) -> AbstractContextManager[object]:
+    """On a grating's small matrices more threads gain nothing, and on a busy machine they wait for
+    each other many times as long as they work."""
+    if study.points == 1 or study.first_point().lattice.dimensions == 2:
+        return nullcontext()
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
 
 
 def _whole_grid(layout: Layout) -> Iterator[Block]:

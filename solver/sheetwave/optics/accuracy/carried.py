@@ -51,7 +51,7 @@ def _choices(preferred: Method, parts: list[Problem]) -> Iterator[Carried]:
         return
     if preferred == "fitted" and parts[0].numerics.method == "auto":
         # On weak gratings a few plane waves do, and they cost less than the least fitted basis.
-        few = [np.flatnonzero(_needs_few_orders(part)) for part in parts]
+        few = [_with_few_orders(part)[0] for part in parts]
         kept = [
             (take(p, at), take_points(v, at))
             for p, v, at in zip(parts, exact, few, strict=True)
@@ -63,11 +63,13 @@ def _choices(preferred: Method, parts: list[Problem]) -> Iterator[Carried]:
     yield from _choose(preferred, preferred, list(zip(parts, exact, strict=True)), tolerance)
 
 
-def _needs_few_orders(problem: Problem) -> np.ndarray:
+def _with_few_orders(problem: Problem) -> tuple[IntArray, Rungs | None]:
+    """The points at which few plane waves may do, and the ladders of all."""
     with suppress(InputError):
         if rungs := rungs_of(problem, "edge"):
-            return rungs.orders(rungs.levels(0 * rungs.first)) <= _FEW_ORDERS
-    return np.zeros(problem.points, dtype=bool)
+            least = rungs.orders(rungs.levels(0 * rungs.first))
+            return np.flatnonzero(least <= _FEW_ORDERS), rungs
+    return np.zeros(0, dtype=np.int64), None
 
 
 def _choose(
@@ -117,9 +119,12 @@ def _usual(errors: FloatArray) -> float:
 def fitting_rungs(problem: Problem, carried: Carried) -> tuple[IntArray, Rungs | None]:
     """The points that the pilots' choice fits, and their ladders."""
     method, points = cast(Method, carried.key[0]), np.arange(problem.points)
-    if method != carried.preferred:
-        points = points[_needs_few_orders(problem)]
-    rungs = rungs_of(take(problem, points), method) if len(points) else None
+    if method == carried.preferred:
+        rungs = rungs_of(problem, method)
+    else:
+        points, rungs = _with_few_orders(problem)
+        if len(points) < problem.points:
+            rungs = rungs_of(take(problem, points), method) if len(points) else None
     return points, rungs if rungs and rungs.key == carried.key else None
 
 

@@ -70,16 +70,17 @@ class GratingSpace:
         size, widths = self._first[-1], self.sizes[elements, 0]
         values = np.polynomial.legendre.legvander(2 * shares - 1, self.degrees.max())
         rows, n = np.nonzero(np.arange(self.degrees.max()) < self.degrees[elements])
-        broken = np.zeros((len(shares), size))
+        along_x, along_y, curl = np.zeros((3, len(shares), 2 * size + len(self._starts)))
+        broken, smooth = along_x[:, :size], along_y[:, size:]
         columns = self._first[elements[rows]] + n
         broken[rows, columns] = values[rows, n] * np.sqrt((2 * n + 1) / widths[rows])
-        smooth = np.zeros((len(shares), size + len(self._starts)))
         bubbles = (values[rows, n + 1] - values[rows, n - 1]) / (4 * n + 2)
         smooth[rows, columns + elements[rows] + 1] = np.where(n == 0, shares[rows], bubbles)
         smooth[np.arange(len(shares)), self._first[elements] + elements] = 1 - shares
         positions = np.column_stack([self._starts[elements] + shares * widths, 0 * shares])
-        along_x, along_y = np.hstack([broken, 0 * smooth]), np.hstack([0 * broken, smooth])
-        curl = np.hstack([0 * broken, broken @ self._derivative])
+        slopes = values[rows, n] / widths[rows]
+        curl[rows, size + columns + elements[rows] + 1] = slopes
+        curl[rows[n == 0], size + (columns + elements[rows])[n == 0]] = -slopes[n == 0]
         return Samples(positions, weights, self._regions[elements], along_x, along_y, smooth, curl)
 
     @cached_property

@@ -37,7 +37,14 @@ class Samples:
     def product(self, left: Matrix, right: Matrix, region: int | None = None) -> Matrix:
         """∫ left right, over a region or the cell."""
         rows = slice(None) if region is None else np.flatnonzero(self.regions == region)
-        return left[rows].T @ (right[rows] * self.weights[rows, None])
+        left, right, weights = left[rows], right[rows], self.weights[rows, None]
+        if sparse.issparse(left) or sparse.issparse(right):
+            return left.T @ (right * weights)
+        # Most functions vanish in a region, or lack this component.
+        first, second = (np.flatnonzero(part.any(axis=0)) for part in (left, right))
+        product = np.zeros((left.shape[1], right.shape[1]), np.result_type(left, right))
+        product[np.ix_(first, second)] = left[:, first].T @ (right[:, second] * weights)
+        return product
 
     def gram(self, part: Sequence[str], region: int | None = None) -> Matrix:
         """`part` is a pair of members, or "t" for xx + yy."""
