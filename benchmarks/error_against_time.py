@@ -157,7 +157,7 @@ def main() -> None:
             print(f"{name}: {solver} {verdict}", flush=True)
         axes.axhline(WANTED, color="0.6", lw=0.8)
         axes.set(title=name, xlabel="CPU time (s)", ylabel="error of R")
-    panels[0, 0].legend()
+    panels[0, -1].legend()
     PICTURE.parent.mkdir(exist_ok=True)
     save_figure(figure, PICTURE, 90)
     print(f"wrote {PICTURE}")
