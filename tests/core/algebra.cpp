@@ -142,7 +142,7 @@ int main(int count, char** arguments) {
     for (Index size : {8, 26, 51, 100, 128, 160, 200}) time_kernels(size);
     return 0;
   }
-  for (Index size : {1, 2, 3, 4, 5, 7, 12, 13, 25, 64, 65, 110, 111, 128, 129, 200, 201}) {
+  for (Index size : {1, 2, 3, 4, 5, 7, 12, 13, 25, 64, 65, 110, 111, 127, 128, 129, 200, 201}) {
     check<double>(size);
     check<Complex>(size);
   }

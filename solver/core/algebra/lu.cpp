@@ -28,7 +28,7 @@ Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows,
     };
     if (first > 0) update(size() - first, first, end - first);
     eliminate_panel(first, end);
-    if (first > 0) update(kPanel, end, rest);
+    if (first > 0 && rest > 0) update(kPanel, end, rest);
     for (Index col = end; col < size(); ++col) {
       T* column = factors_.column(col);
       for (Index row = 1; row < kPanel; ++row) {
