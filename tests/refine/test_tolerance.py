@@ -49,6 +49,26 @@ def ribbons(**numerics):
     }
 
 
+def ws2_on_silicon(outline, period, height, cover, substrate, wavelength):
+    """A square lattice of posts. Lengths are in nm, and the half spaces are indices."""
+    post = outline | {"material": {"epsilon": 12.3}}
+    return {
+        "period": [f"{period} nm"] * 2,
+        "cover": {"n": cover},
+        "stack": [
+            {"sheet": "WS2"},
+            {"layer": {"n": 1}, "thickness": f"{height} nm", "shapes": [post]},
+        ],
+        "substrate": {"n": substrate},
+        "source": {
+            "wavelength": f"{wavelength} nm",
+            "polarization": "TM",
+            "intensity": "1e10 W/m^2",
+        },
+        "process": "SHG",
+    }
+
+
 def choice(study):
     return chosen(load_study(study).problem({})).numerics
 
@@ -136,18 +156,7 @@ def test_a_staircase_whose_limits_stand_still_at_a_turning_point():
 
 @pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
-    disk = {"disk": "249.913 nm", "material": {"epsilon": 12.3}}
-    study = {
-        "period": ["407.627 nm"] * 2,
-        "cover": {"n": 1.33},
-        "stack": [
-            {"sheet": "WS2"},
-            {"layer": {"n": 1}, "thickness": "144.129 nm", "shapes": [disk]},
-        ],
-        "substrate": {"n": 1.93134},
-        "source": {"wavelength": "1244.267 nm", "polarization": "TM", "intensity": "1e10 W/m^2"},
-        "process": "SHG",
-    }
+    study = ws2_on_silicon({"disk": "249.913 nm"}, 407.627, 144.129, 1.33, 1.93134, 1244.267)
     found = sheetwave.solve(study)
     finer = sheetwave.solve(study | {"numerics": {"method": "fitted", "level": 5}})
     assert found.status == 1
@@ -157,18 +166,8 @@ def test_a_lattices_harmonic_that_stands_still_on_the_first_levels():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sheetwave.SweepWarning")
 def test_a_harmonic_on_silicon_vertices_that_stands_still_for_three_levels():
-    block = {"rectangle": ["484.254 nm", "379.583 nm"], "material": {"epsilon": 12.3}}
-    study = {
-        "period": ["652.185 nm"] * 2,
-        "cover": {"n": 1},
-        "stack": [
-            {"sheet": "WS2"},
-            {"layer": {"n": 1}, "thickness": "102.338 nm", "shapes": [block]},
-        ],
-        "substrate": {"n": 1.20174},
-        "source": {"wavelength": "1169.441 nm", "polarization": "TM", "intensity": "1e10 W/m^2"},
-        "process": "SHG",
-    }
+    block = {"rectangle": ["484.254 nm", "379.583 nm"]}
+    study = ws2_on_silicon(block, 652.185, 102.338, 1, 1.20174, 1169.441)
     found = sheetwave.solve(study)
     finer = sheetwave.solve(study | {"numerics": {"method": "fitted", "level": 6}})
     assert abs(found.harmonic_R / finer.harmonic_R - 1) < found.error

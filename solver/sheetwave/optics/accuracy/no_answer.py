@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetwave.optics.grouping import runs_of_equal_keys
 from sheetwave.optics.problem import Problem, without_thicknesses
 from sheetwave.optics.singularities import corner_exponents
 from sheetwave.optics.structure import Structure
@@ -41,11 +42,10 @@ def no_answer(problem: Problem, structure: Structure) -> Iterator[str]:
 
 
 def _apart_from_thicknesses(problem: Problem) -> Problem:
-    """Without the points that differ from the one before in thicknesses alone."""
-    is_new = np.arange(problem.points) == 0
-    for array in arrays_in(replace(problem, stack=without_thicknesses(problem.stack))):
-        is_new[1:] |= array[1:] != array[:-1]
-    return take(problem, np.flatnonzero(is_new))
+    """One of each set of points that differ in thicknesses alone."""
+    keys = arrays_in(replace(problem, stack=without_thicknesses(problem.stack)))
+    order, starts = runs_of_equal_keys(keys, problem.points)
+    return take(problem, order[starts[:-1]])
 
 
 def sheets_on_metal(
