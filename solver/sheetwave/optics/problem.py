@@ -74,13 +74,14 @@ class Pump:
 @dataclass(frozen=True)
 class Carried:
     """What a map's pilots chose for the points that would take the basis `preferred`: the basis
-    and the truncations `key`, the rung of each, and the error as
-    a share of the last step, and at least."""
+    and the truncations `key`, and the rung of each. The error is `weight` times the step from the
+    rung below and at least `least_error`; on a higher rung it is `weight_above` times that step."""
 
     preferred: Method
     key: tuple[str, ...]
     chosen: tuple[int, ...]
     weight: float
+    weight_above: float
     least_error: float
 
 
@@ -105,6 +106,8 @@ class Numerics:
     # How many phases of the incoherent layers are averaged, and which of them a point has.
     phases: Integers | None = None
     phase: Integers = 0
+    # The share of the orders that an edge basis needs to which they are raised.
+    raised_share: Reals = 1.0
     # For each wave, the fitted basis' `Resolution` where it is held along a spectrum.
     held: tuple[Any, ...] | None = None
     carried: tuple[Carried, ...] = ()

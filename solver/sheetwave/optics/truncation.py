@@ -105,7 +105,8 @@ def least_orders_of(problem: Problem, structure: Structure, wave: Wave) -> IntAr
     orders should resolve what lies near a patch."""
     densest = np.sqrt(np.nan_to_num(wave.permittivity.real.max(axis=1), posinf=0).clip(0))
     travelling = 1.1 * densest * wave.wavenumber / WINDOW_START / order_spacing(structure.lattice)
-    return np.ceil(np.maximum(travelling - 0.5, raised_orders(problem, structure))).astype(np.int64)
+    resolving = problem.numerics.raised_share * raised_orders(problem, structure)
+    return np.ceil(np.maximum(travelling - 0.5, resolving)).astype(np.int64)
 
 
 def least_basis_of(structure: Structure, wave: Wave) -> FloatArray:

@@ -51,7 +51,7 @@ def solve_and_judge(study: Study, block: Block, reported_orders: int) -> BlockRe
 
 def after_pilots(study: Study) -> Study:
     """The study with what its pilot points choose, in place of them."""
-    from sheetwave.optics.accuracy.carried import choose_at_pilots
+    from sheetwave.optics.accuracy.pilots import choose_at_pilots
 
     if not study.pilots:
         return study

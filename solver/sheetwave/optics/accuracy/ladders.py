@@ -71,6 +71,8 @@ _LEAST_OF_8_SLICES = 1e-4
 _STAIRCASE = 6
 # A thin feature raises the first orders no further than this.
 _FEATURE_ORDERS = {1: 27, 2: 4}
+# A plasmon is gone after this many decay lengths.
+_DEAD = 7
 # The error is the largest of the changes from one, two and three rungs below, times these. An error
 # that falls like 1 / orders would need 2.4, 1 and 0.55. One step is not enough, since it may be
 # small by luck; on a metal or on pillars, results stand still for two.
@@ -117,8 +119,9 @@ class Ladder:
         return self.floors[levels, np.arange(len(levels))]
 
 
-def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
-    """One for each truncation that matters to the result and that the user has left open."""
+def ladders_of(problem: Problem, structure: Structure, reach: float = math.inf) -> list[Ladder]:
+    """One for each truncation that matters to the result and that the user has left open. Beyond
+    `reach` orders a plasmon is not followed if it dies between two edges: it then makes no line."""
     uses = {
         "orders": not structure.is_uniform and not structure.is_fitted,
         "basis": bool(structure.edge_sheets),
@@ -147,7 +150,7 @@ def ladders_of(problem: Problem, structure: Structure) -> list[Ladder]:
             ladders.append(_shared_ladder(name, problem, structure, waves))
         else:
             truncated_waves = waves[-1:] if is_generated else waves[: len(problem.pumps)]
-            ladders.append(_ladder(name, problem, structure, truncated_waves))
+            ladders.append(_ladder(name, problem, structure, truncated_waves, reach))
     by_name = {ladder.name: ladder for ladder in ladders}
     if {"slices", "orders"} <= by_name.keys() and structure.lattice.dimensions == 1:
         tied = [ladder for ladder in ladders if TRUNCATIONS[ladder.name].kind == "orders"]
@@ -226,7 +229,9 @@ def _floors_of_levels(
     return np.outer(at_two * ratio ** (levels - 2.0), factors)
 
 
-def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]) -> Ladder:
+def _ladder(
+    name: str, problem: Problem, structure: Structure, waves: list[Wave], reach: float
+) -> Ladder:
     kind, dimensions = TRUNCATIONS[name].kind, structure.lattice.dimensions
     user_limit = getattr(problem.numerics, f"max_{kind}")
     limit = _LIMITS[kind, dimensions] if user_limit is None else user_limit
@@ -238,9 +243,10 @@ def _ladder(name: str, problem: Problem, structure: Structure, waves: list[Wave]
     if kind == "orders" and dimensions == 2 and any(layer.shapes for layer in structure.layers):
         weights[:] = _WEIGHTS["pillars"]
     for wave in waves:
-        needs = _least_orders if kind == "orders" else _least_basis
-        least = np.fmax(least, needs(problem, structure, wave, limit))
-        if kind == "orders":
+        if kind == "basis":
+            least = np.fmax(least, _least_basis(problem, structure, wave, limit))
+        else:
+            least = np.fmax(least, _least_orders(problem, structure, wave, limit, reach))
             weights[_has_patterned_metal(structure, wave)] = _WEIGHTS["metal"]
             if structure.edge_sheets:
                 raised = np.fmax(raised, least_orders_of(problem, structure, wave))
@@ -259,21 +265,24 @@ def truncated(problem: Problem, chosen: Mapping[str, Integers]) -> Problem:
     return replace(problem, numerics=numerics)
 
 
-def _least_orders(problem: Problem, structure: Structure, wave: Wave, limit: int) -> FloatArray:
+def _least_orders(
+    problem: Problem, structure: Structure, wave: Wave, limit: int, reach: float
+) -> FloatArray:
     """Enough for every order that propagates in some medium, or as a plasmon along a sheet."""
     spacing, bloch = order_spacing(structure.lattice), np.hypot(*wave.bloch.T)
     densest = np.sqrt(np.fmax(wave.permittivity.real.max(axis=1), 1))
     least = 1.3 * (densest * wave.wavenumber + bloch) / spacing + 1
     period, most = 2 * math.pi / spacing, _FEATURE_ORDERS[structure.lattice.dimensions]
-    for side in (
-        s for layer in structure.layers for shape in layer.shapes for s in sides_of(shape)
-    ):
-        least = np.fmax(least, min(_finest(side, period) / 2, most))
+    sides = [s for layer in structure.layers for shape in layer.shapes for s in sides_of(shape)]
+    finest = max((_finest(side, period) for side in sides), default=0)
+    least = np.fmax(least, min(finest / 2, most))
     for index, sheet in enumerate(structure.sheets):
         if sheet.method != "edge":
             plasmon = _plasmon(structure, index, wave)
             orders = 1.2 * (plasmon.real + bloch) / spacing + 1
             travels = (plasmon.real > 2 * np.abs(plasmon.imag)) & (orders <= limit)
+            if sheet.method == "uniform":
+                travels &= (orders <= reach) | (np.abs(plasmon.imag) * period < _DEAD * finest)
             least = np.fmax(least, np.where(travels, orders, 0))
             # By the inverse rule a patch carries no current until the orders can confine one to it
             # with a leak below η. The error starts to fall like 1 / orders at about twice that.

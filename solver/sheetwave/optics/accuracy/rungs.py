@@ -1,7 +1,7 @@
 """All of a problem's truncations as one ladder."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from sheetwave.optics.problem import Method, Problem, asks_for_plane_waves
 from sheetwave.optics.structure import by_geometry, structure_of
 from sheetwave.optics.waves import waves_of
 from sheetwave.values import FloatArray, IntArray, take
+
+# About one rung.
+_ROUGH_SHARE = 0.68
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,26 +36,27 @@ class Rungs:
         return np.array([np.median(one.first) for one in self.ladders], dtype=np.int64)
 
     def levels(self, chosen: IntArray) -> IntArray:
-        """The chosen rungs, or those that a point needs at least, as (ladders, points). Each has a
-        rung below it to compare with, but the orders beside an edge basis: their tail is summed,
-        so that the least are nearly exact."""
-        has_edges = any(TRUNCATIONS[one.name].kind == "basis" for one in self.ladders)
+        """The chosen rungs, or those that a point needs at least, as (ladders, points)."""
         levels = []
         for one, level in zip(self.ladders, chosen, strict=True):
-            is_summed = has_edges and TRUNCATIONS[one.name].kind == "orders"
-            least = one.lowest if is_summed else one.trusted
+            least = one.lowest if self._is_summed(one) else one.trusted
             levels.append(np.minimum(np.maximum(level, least), len(one.rungs) - 1))
         return np.array(levels)
 
     def below(self, levels: IntArray) -> IntArray:
-        return np.maximum(levels - 1, [one.lowest for one in self.ladders])
+        least = [np.maximum(one.lowest - self._is_summed(one), 0) for one in self.ladders]
+        return np.maximum(levels - 1, least)
 
     def above(self, levels: IntArray) -> IntArray:
         return np.minimum(levels + 1, [[len(one.rungs) - 1] for one in self.ladders])
 
     def at(self, levels: IntArray) -> Problem:
         pairs = zip(self.ladders, levels, strict=True)
-        return truncated(self.problem, {one.name: one.rungs[level] for one, level in pairs})
+        problem = truncated(self.problem, {one.name: one.rungs[level] for one, level in pairs})
+        if not (is_rough := (levels < [one.lowest for one in self.ladders]).any(axis=0)).any():
+            return problem
+        share = np.where(is_rough, _ROUGH_SHARE, 1.0)
+        return replace(problem, numerics=replace(problem.numerics, raised_share=share))
 
     def orders(self, levels: IntArray) -> IntArray:
         """The most plane-wave orders that any wave of each point has."""
@@ -65,12 +69,18 @@ class Rungs:
         floors = (one.floor_at(level) for one, level in pairs)
         return sum(floors, np.full(self.problem.points, 1e-12))
 
+    def _is_summed(self, ladder: Ladder) -> bool:
+        """The orders beside an edge basis have their tail summed, so that the least that the solver
+        allows often do. Their error at a narrow line then shows only beside still fewer."""
+        has_edges = any(TRUNCATIONS[one.name].kind == "basis" for one in self.ladders)
+        return has_edges and TRUNCATIONS[ladder.name].kind == "orders"
 
-def rungs_of(problem: Problem, method: Method) -> Rungs | None:
+
+def rungs_of(problem: Problem, method: Method, reach: float = np.inf) -> Rungs | None:
     """None where only the full search can be trusted, or where nothing is truncated."""
     problem = with_method(problem, method)
     structure = structure_of(problem)
-    ladders = ladders_of(problem, structure)
+    ladders = ladders_of(problem, structure, reach)
     if not ladders or any(one.name in ("slices", "phases") for one in ladders):
         return None
     if structure.is_fitted and (

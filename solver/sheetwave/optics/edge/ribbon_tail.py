@@ -29,7 +29,7 @@ _RANGE = 300
 # The largest q = k × half width that is spent on resolving a narrow gap.
 _MOST_Q = 2e4
 _GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(24)
-_CHUNK = 4096
+_CHUNK = 512
 
 
 def chebyshev_points(count: int) -> FloatArray:
@@ -115,26 +115,29 @@ def _moments(
     """For ribbons of half widths `first` and `second`, as (nodes, cols, rows) without the rows and
     columns that are negligible."""
     k, weights = _quadrature(first, second, distance, basis, sampling.cutoff)
-    sums = {c: np.zeros((2, sampling.count, basis, basis)) for c in components}
+    sums = {c: np.zeros((sampling.count, basis, basis)) for c in components}
     for chunk in np.array_split(np.arange(len(k)), 1 + len(k) // _CHUNK):
         k_part = k[chunk]
-        rows, cols = (
-            ribbon_transforms(basis, k_part * first),
-            ribbon_transforms(basis, k_part * second),
+        rows = ribbon_transforms(basis, k_part * first)
+        cols = rows if first == second else ribbon_transforms(basis, k_part * second)
+        waves = {1: np.cos(k_part * distance)} | (
+            {0: np.sin(k_part * distance)} if distance else {}
         )
-        waves = [np.cos(k_part * distance), np.sin(k_part * distance)][: 2 if distance else 1]
         polynomials = sampling.lagrange(k_part) * weights[chunk]
-        for component in components:
+        for component, total in sums.items():
             kernels = polynomials * (k_part / sampling.nodes[:, None]) ** _growth(component)
-            for total, wave in zip(sums[component], waves, strict=False):
-                total += (cols[component % 2].T * (kernels * wave)[:, None]) @ rows[component // 2]
+            # The integrand is even or odd in k, and the mixed kernel is odd.
+            for n, m in product((0, 1), repeat=2):
+                if (wave := waves.get((m + n + _growth(component)) % 2)) is not None:
+                    left = np.ascontiguousarray(cols[component % 2, :, n::2].T)
+                    right = np.ascontiguousarray(rows[component // 2, :, m::2])
+                    total[:, n::2, m::2] += (left * (kernels * wave)[:, None]) @ right
 
-    n, m = np.indices((basis, basis))
+    col, row = np.indices((basis, basis))
     moments = {}
-    for component, (cosine, sine) in sums.items():
-        # The integrand is even or odd in k, and the mixed kernel is odd.
-        integral = np.where((m + n + _growth(component)) % 2 == 1, cosine, 1j * sine)
-        whole = first * second / (math.pi * period) * 1j ** ((m - n) % 4) * integral
+    for component, total in sums.items():
+        integral = np.where((row + col + _growth(component)) % 2 == 1, total, 1j * total)
+        whole = first * second / (math.pi * period) * 1j ** ((row - col) % 4) * integral
         static = np.tensordot(
             (sampling.nodes * math.sqrt(first * second)) ** _growth(component), whole, 1
         )

@@ -19,6 +19,7 @@ from sheetwave.values import ComplexArray, FloatArray, Integers, substitute
 _DEGREES_A_WAVE = {1: 3.3, 2: 2.6}
 # A plasmon is followed for this many decay lengths, and for at most this many waves a period.
 _DECAYS, _MOST_PLASMONS = 4, {1: 2000, 2: 12}
+_SHORT_LIVED = 4
 # The exponent of the field's singularity for which a level's own grading is deep enough.
 _PLAIN_EXPONENT = 0.6
 _MOST_DEPTH = {1: 5, 2: 3}
@@ -87,12 +88,16 @@ def resolutions_of(problem: Problem, structure: Structure, waves: list[Wave]) ->
     dimensions, period = structure.lattice.dimensions, float(structure.lattice.periods[0])
     level = np.full(problem.points, problem.numerics.level)
     depth = _whole(np.minimum(_depth(problem, structure, waves, level), _MOST_DEPTH[dimensions]))
+    plasmons = [_shortest_plasmon(problem, structure, wave) for wave in waves]
+    if dimensions == 1:
+        # One layer of elements confines a short-lived plasmon, which saves many degrees.
+        is_short = np.any([damping >= _SHORT_LIVED for _, damping in plasmons], axis=0)
+        depth = np.maximum(depth, is_short - level)
     resolutions = []
-    for wave in waves:
+    for wave, (plasmon, damping) in zip(waves, plasmons, strict=True):
         to_half_waves = wave.wavenumber * period / math.pi
         index = np.sqrt(np.clip(np.nan_to_num(wave.permittivity.real, posinf=0), 1, 1e4))
         incident = np.hypot(*wave.bloch.T) * period / math.pi
-        plasmon, damping = _shortest_plasmon(problem, structure, wave)
         resolutions.append(
             Resolution(
                 dimensions,

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from sheetwave.optics.accuracy.carried import fitting_rungs
+from sheetwave.optics.accuracy.carried import fitting_rungs, raise_where_needed
 from sheetwave.optics.accuracy.cost import is_affordable
 from sheetwave.optics.accuracy.deviation import largest_change
 from sheetwave.optics.accuracy.rungs import Rungs, by_method, rungs_of
@@ -115,7 +115,12 @@ def _to_tolerance(
         is_bad, higher = error > tolerance, rungs.above(levels)
         can_rise = (higher > levels).all() and is_affordable(rungs.at(higher))
         # A search costs about three solves, and a new spectrum as many as the last one had.
-        is_cheaper = 3 * is_bad.sum() <= np.count_nonzero(values["interpolated"] == 0)
+        solves = np.count_nonzero(values["interpolated"] == 0)
+        if carried and can_rise and is_bad.sum() <= solves:
+            values["error"] = error
+            raise_where_needed(rungs, carried, levels, values, steps[0])
+            return values, values["error"] > tolerance
+        is_cheaper = 3 * is_bad.sum() <= solves
         if is_cheaper or not can_rise:
             return values | {"error": error.clip(max=1)}, is_bad & (is_cheaper or is_grating)
         probed = _probed(rungs, _held(rungs.at(higher)), values, steps[0]) + values["error"]
