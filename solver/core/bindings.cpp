@@ -9,6 +9,7 @@
 #include "algebra/tally.hpp"
 #include "edge/column.hpp"
 #include "edge/ribbon.hpp"
+#include "loewner.hpp"
 #include "read_plan.hpp"
 #include "solve.hpp"
 
@@ -61,6 +62,18 @@ void fill_column_responses(Vector permittivity, Vector conductance, std::vector<
   }
 }
 
+void fill_fit_weights(const Array<const double>& x, const Array<const Complex>& values,
+                      const Array<const double>& importance, const std::vector<Index>& nodes,
+                      const Array<Complex>& weights, const Array<double>& misfit) {
+  const Index count = x.size(), size = length(nodes);
+  require(values.ndim() == 2 && values.shape(0) == x.size() && importance.size() == x.size());
+  require(size > 0 && weights.size() == nodes.size() && misfit.size() == x.size());
+  for (Index node : nodes) require(0 <= node && node < count);
+  const Index functions = values.shape(1);
+  fit_weights({x.data(), importance.data(), {values.data(), functions, count, functions}}, nodes,
+              {weights.data(), size, 1, size}, misfit.data());
+}
+
 void apply_window(const Array<double>& values) {
   std::transform(values.data(), values.data() + values.size(), values.data(), window);
 }
@@ -104,6 +117,8 @@ NAMED_MODULE(MODULE_NAME, module) {
              nb::arg().noconvert(), nb::arg().noconvert());
   module.def("fill_column_responses", fill_column_responses, nb::arg(), nb::arg(), nb::arg(),
              nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(), nb::arg().noconvert());
+  module.def("fill_fit_weights", fill_fit_weights, nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg().noconvert(), nb::arg().noconvert());
   module.attr("WINDOW_START") = kWindowStart;
   module.attr("FAILURE_MESSAGES") =
       std::vector<std::string>(std::begin(kFailureMessages), std::end(kFailureMessages));

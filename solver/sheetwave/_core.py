@@ -24,6 +24,7 @@ fill_ribbon_transforms: Callable[[FloatArray, FloatArray, FloatArray], None] = (
 )
 apply_window: Callable[[FloatArray], None] = _build.apply_window
 fill_column_responses: Callable[..., None] = _build.fill_column_responses
+fill_fit_weights: Callable[..., None] = _build.fill_fit_weights
 WINDOW_START: float = _build.WINDOW_START
 FAILURE_MESSAGES: list[str] = _build.FAILURE_MESSAGES
 operation_count: Callable[[], float] = _build.operation_count

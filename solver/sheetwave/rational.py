@@ -5,12 +5,14 @@ Comput. 40, A1494 (2018). `scipy.interpolate.AAA` fits one function only. The am
 spectrum share their poles, so a common denominator needs fewer samples.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg.lapack import zgeqp3
 
+from sheetwave import _core
 from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 _DIGITS_A_NODE = 2
@@ -29,11 +31,13 @@ class Rational:
     def __call__(self, x: FloatArray | ComplexArray) -> ComplexArray:
         """Shape (len(x), functions)."""
         distance = np.asarray(x)[:, None] - self.nodes
-        at_node = distance == 0
-        terms = self.weights / np.where(at_node, 1, distance)
-        terms = np.where(at_node.any(axis=1, keepdims=True), at_node, terms)
+        places, nodes = np.nonzero(distance == 0)
+        distance[places, nodes] = 1
+        terms = self.weights * (1 / distance)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return terms @ self.values / terms.sum(axis=1, keepdims=True)
+            values = (terms * (1 / terms.sum(axis=1, keepdims=True))) @ self.values
+        values[places] = self.values[nodes]
+        return values
 
     def poles(self) -> ComplexArray:
         """The zeros of the denominator, by their real part. Some may be artefacts of the fit,
@@ -83,62 +87,35 @@ def fit_rational(
     f = _independent(values, 0.1 * tolerance / importance.max())
     # Each of the other samples gives one equation a function, and m weights need m - 1.
     most = max(1, min(max_nodes, len(x) - 1, (f.shape[1] * len(x) + 1) // (f.shape[1] + 1)))
-    farthest = int(np.argmax(importance * np.linalg.norm(f - f.mean(axis=0), axis=1)))
-    chosen = [int(index) for index in support][:most] or [farthest]
+    chosen = [int(index) for index in support][:most]
+    chosen = chosen or [int(np.argmax(importance * np.linalg.norm(f, axis=1)))]
     best: tuple[float, list[int], ComplexArray] | None = None
     while True:
-        weights, misfit = _least_squares(x, f, importance, chosen)
-        if best is None or misfit.max() < best[0]:
-            best = float(misfit.max()), chosen, weights
-        if misfit.max() <= tolerance or len(chosen) >= most:
+        weights, misfit = np.empty(len(chosen), complex), np.empty(len(x))
+        _core.fill_fit_weights(x, f, importance, chosen, weights, misfit)
+        largest = float(misfit.max())
+        if best is None or largest < best[0]:
+            best = largest, chosen, weights
+        if largest <= tolerance or len(chosen) >= most:
             residual, chosen, weights = best
             nodes = np.array(chosen)
             return Rational(x[nodes], values[nodes].astype(complex), weights, nodes, residual)
         # A node gains a few digits at most, so a refit that is far off takes several.
-        digits = np.log10(min(misfit.max() / max(tolerance, 1e-16), 1e12))
+        digits = math.log10(min(largest / max(tolerance, 1e-16), 1e12))
         count = 1 + int(digits / _DIGITS_A_NODE) * bool(len(support))
         worst = np.argsort(-misfit, kind="stable")[: min(count, most - len(chosen))]
         chosen = [*chosen, *worst.tolist()]
 
 
-def _independent(values: np.ndarray, negligible: float) -> np.ndarray:
+def _independent(values: np.ndarray, negligible: float) -> ComplexArray:
     """The fewest combinations of the functions that keep the distances between samples."""
-    left, sizes, _ = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)
-    count = max(1, int((sizes > max(negligible, 1e-14 * sizes[0])).sum()))
-    return left[:, :count] * sizes[:count]
-
-
-def _least_squares(
-    x: FloatArray, f: np.ndarray, importance: FloatArray, chosen: list[int]
-) -> tuple[ComplexArray, FloatArray]:
-    """The weights of unit norm that minimise |L w|, and the misfit at every sample.
-
-    L is the Loewner matrix (f_i - f_j) / (x_i - z_j), with a row for each other sample i and
-    function, and a column for each node j.
-    """
-    others = np.ones(len(x), bool)
-    others[chosen] = False
-    misfit = np.zeros(len(x))
-    if not others.any():
-        return np.ones(1, complex), misfit
-    cauchy = 1 / (x[others, None] - x[chosen])
-    loewner = (f[others, :, None] - f[chosen].T) * (importance[others, None] * cauchy)[:, None]
-    rows = loewner.reshape(-1, len(chosen))
-    # Nodes crowd at narrow lines, which makes the columns very unequal.
-    triangle = _triangle(rows)
-    scale = np.sqrt((triangle * triangle.conj()).real.sum(axis=0))
-    largest = scale.max()
-    scale = np.maximum(scale, 1e-8 * largest) if largest else np.ones(len(chosen))
-    weights = np.linalg.svd(triangle / scale).Vh[-1].conj() / scale
-    weights /= np.sqrt(np.vdot(weights, weights).real)
-    missed = (rows @ weights).reshape(len(cauchy), -1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        misfit[others] = np.sqrt((missed * missed.conj()).real.sum(axis=1)) / abs(cauchy @ weights)
-    misfit[np.isnan(misfit)] = np.inf
-    return weights.astype(complex), misfit
-
-
-def _triangle(matrix: np.ndarray) -> np.ndarray:
-    """The R of QR. `np.linalg.qr` takes longer than LAPACK does on matrices this small."""
-    factors = get_lapack_funcs("geqrf", (matrix,))(matrix)[0][: matrix.shape[1]]
-    return factors * (np.arange(len(factors))[:, None] <= np.arange(factors.shape[1]))
+    centred = (values - values.mean(axis=0)).astype(complex, copy=False)
+    if values.shape[1] <= 1:
+        return centred
+    # `scipy.linalg.qr` takes longer than LAPACK does on matrices this small.
+    factors, pivots = zgeqp3(centred.T)[:2]
+    sizes = np.abs(factors.diagonal())
+    count = max(1, np.count_nonzero(sizes > max(negligible, 1e-14 * sizes[0])))
+    combinations = np.empty((len(values), count), complex)
+    combinations[pivots - 1] = np.triu(factors[:count]).T
+    return combinations

@@ -33,14 +33,15 @@ class Channel:
 
     def powers(self, amplitudes: ComplexArray, points: np.ndarray | slice) -> FloatArray:
         """Shape (points, 2, orders), for the two ways."""
-        power = self.weights[points] * np.abs(amplitudes) ** 2
+        power = self.weights[points] * (amplitudes.real**2 + amplitudes.imag**2)
         return power[:, ::2] + power[:, 1::2]
 
     def unit(self, totals: FloatArray, floor: FloatArray) -> FloatArray:
         """The power against which an error counts, given that of the two ways."""
         if not self.is_generated:
             return np.ones(len(totals))
-        return np.fmax(np.fmax(totals.min(axis=1), _LEAST_SHARE * totals.sum(axis=1)), floor)
+        up, down = totals.T
+        return np.fmax(np.fmax(np.minimum(up, down), _LEAST_SHARE * (up + down)), floor)
 
 
 def propagating_orders(structure: Structure, waves: list[Wave]) -> int:
@@ -70,9 +71,9 @@ def channels_of(
         sides = slice(1, None, -1) if wave.from_below else slice(2)
         epsilon = wave.permittivity[:, sides, None]
         k = wavevectors(structure.lattice, wave.bloch, orders) / wave.wavenumber[:, None, None]
-        squared = epsilon - (k**2).sum(axis=-1)[:, None]
-        gamma = np.sqrt(squared)
-        s, p = gamma.real, (epsilon * gamma.conj()).real / np.abs(epsilon)
+        squared = epsilon - (k[..., 0] ** 2 + k[..., 1] ** 2)[:, None]
+        gamma = np.sqrt(squared) if squared.imag.any() else np.sqrt(squared.real.clip(0))
+        s, p = gamma.real, (epsilon / np.abs(epsilon) * gamma.conj()).real
         weights = np.stack([s[:, 0], p[:, 0], s[:, 1], p[:, 1]], axis=1)
         anomalies = _zeros(position, squared.real.reshape(len(position), -1))
         if wave.power is None:
@@ -98,6 +99,6 @@ def _zeros(position: FloatArray, values: FloatArray) -> FloatArray:
         is_monotonic = np.prod(np.diff(near)) > 0
         near, first = (near, first) if is_monotonic else (values[row : row + 2, column], row)
         offsets = position[first : first + len(near)] - position[row]
-        offset = np.polyfit(near / np.abs(near).max(), offsets, len(near) - 1)[-1]
+        offset = np.linalg.solve(np.vander(near / np.abs(near).max()), offsets)[-1]
         zeros.append(np.clip(position[row] + offset, *position[row : row + 2]))
     return np.array(zeros)

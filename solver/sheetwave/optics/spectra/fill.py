@@ -93,8 +93,7 @@ class _WaveFit:
         self._channel, self._floor = channel, floor
         scales = np.sqrt(np.abs(channel.weights).max(axis=0))
         self._scales = np.maximum(scales, 0.3 * scales.max()) if has_amplitudes else scales
-        self._used = self._scales > 0
-        self._amplitudes = np.zeros((len(position), np.count_nonzero(self._used)), dtype=complex)
+        self._use(np.zeros(scales.shape, dtype=bool), np.zeros((len(position), *scales.shape)))
         self._remainders = np.zeros((len(position), 0), dtype=complex)
         self._totals = np.zeros((len(position), 2))
         self._entries: list[str] = []
@@ -106,6 +105,12 @@ class _WaveFit:
     def record(self, solved: Values, points: IntArray) -> None:
         channel, prefix = self._channel, self._channel.prefix
         amplitudes = channel.amplitudes(solved)
+        # Symmetry leaves half of the amplitudes zero, and those are not fitted.
+        used = self._used | amplitudes.any(axis=0) & (self._scales > 0)
+        if (used != self._used).any():
+            self._use(used, self._unscaled(self._amplitudes))
+            for piece in self.pieces:
+                piece.forget_fit()
         self._amplitudes[points] = (amplitudes * self._scales)[:, self._used]
         self._totals[points] = np.stack([solved[f"{prefix}R"], solved[f"{prefix}T"]], axis=1)
         lost = self._totals[points] - channel.powers(amplitudes, points).sum(axis=2)
@@ -119,7 +124,7 @@ class _WaveFit:
     def proposals(self, is_solved: np.ndarray) -> IntArray:
         wanted = [piece.proposals(self._amplitudes, is_solved) for piece in self.pieces]
         unit = self._channel.unit(self._totals, self._floor)
-        if (np.abs(self._remainders).max(axis=1) > 1e-7 * unit).any():
+        if (np.abs(self._remainders.real) > 1e-7 * unit[:, None]).any():
             wanted += [piece.proposals(self._remainders, is_solved) for piece in self._real_pieces]
         points = np.unique(np.concatenate(wanted))
         return points[~is_solved[points]]
@@ -152,25 +157,33 @@ class _WaveFit:
             values[name][points] = value.reshape(len(points), *values[name].shape[1:])
         return error
 
+    def _use(self, used: np.ndarray, amplitudes: np.ndarray) -> None:
+        """Choose the amplitudes that are fitted; `_shares` turns their squares into the two ways'
+        powers."""
+        self._used, scales = used, self._scales[used]
+        self._amplitudes = (amplitudes[:, used] * scales).astype(complex, order="C")
+        self._shares = self._channel.weights[:, used] / scales**2
+        self._ways = np.eye(2)[used.nonzero()[0] // 2]
+
     def _unscaled(self, functions: ComplexArray) -> ComplexArray:
         amplitudes = np.zeros((len(functions), *self._scales.shape), dtype=complex)
         amplitudes[:, self._used] = functions / self._scales[self._used]
         return amplitudes
 
-    def _weigh(self, functions: ComplexArray, points: IntArray) -> FloatArray:
+    def _weigh(self, functions: ComplexArray, points: IntArray | slice) -> FloatArray:
         """A power |a|² changes by 2|a| times the change of a."""
         if not self._channel.is_generated:
-            return np.full(len(points), 2.0)
-        totals = self._channel.powers(self._unscaled(functions), points).sum(axis=2)
-        totals += np.abs(self._remainders[points, :2]).max(axis=0)
+            return np.full(len(functions), 2.0)
+        totals = ((functions.real**2 + functions.imag**2) * self._shares[points]) @ self._ways
+        totals += [np.abs(self._remainders[points, way].real).max() for way in (0, 1)]
         return 2 / np.sqrt(self._channel.unit(totals, self._floor[points]))
 
-    def _weigh_remainders(self, functions: ComplexArray, points: IntArray) -> FloatArray:
+    def _weigh_remainders(self, functions: ComplexArray, points: IntArray | slice) -> FloatArray:
         known = np.flatnonzero(self._totals.any(axis=1))
         if not self._channel.is_generated or not len(known):
-            return np.ones(len(points))
+            return np.ones(len(functions))
         unit = self._channel.unit(self._totals[known], self._floor[known])
-        return np.exp(-np.interp(points, known, np.log(unit)))
+        return np.exp(-np.interp(np.arange(len(self._totals))[points], known, np.log(unit)))
 
 
 def _material_knots(
@@ -185,12 +198,15 @@ def _material_knots(
             if array is not None:
                 flat = array.reshape(len(position), -1)
                 columns.append(flat / np.fmax(np.abs(flat).mean(axis=0), 1e-300))
-    curves, knots = np.nan_to_num(np.hstack(columns)), np.array([0, len(position) - 1])
-    while True:
-        misfit = np.abs(CubicSpline(position[knots], curves[knots])(position) - curves).max(axis=1)
+    curves, knots = np.nan_to_num(np.hstack(columns).T), np.array([0, len(position) - 1])
+    curves = curves[(curves != curves[:, :1]).any(axis=1)]
+    while len(curves):
+        spline = CubicSpline(position[knots], curves[:, knots], axis=1)
+        misfit = np.abs(spline(position) - curves).max(axis=0)
         starts = knots[:-1][np.maximum.reduceat(misfit, knots[:-1]) > _MATERIAL_ERROR * tolerance]
         stops = knots[np.searchsorted(knots, starts) + 1]
         more = np.union1d(knots, (starts + stops) // 2)
         if len(more) == len(knots):
-            return knots
+            break
         knots = more
+    return knots

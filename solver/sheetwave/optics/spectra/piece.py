@@ -20,7 +20,7 @@ _HELD = 3
 _MOST_SOLVED = 0.7
 
 # From the functions at some points: what turns a misfit there into an error.
-Importance = Callable[[ComplexArray, IntArray], FloatArray]
+Importance = Callable[[ComplexArray, IntArray | slice], FloatArray]
 
 
 class Piece:
@@ -33,6 +33,8 @@ class Piece:
         self._tolerance, self._importance = tolerance, importance
         self.fitted: ComplexArray | None = None
         self.error = np.ones(len(points))
+        self._span = slice(points[0], points[-1] + 1)
+        self._weights = np.ones(len(points))
         self._is_node = np.zeros(len(points), dtype=bool)
         self._checked = 0  # how many samples the fit has seen, once it is trusted
 
@@ -48,37 +50,47 @@ class Piece:
         is_needed[[0, -1]] = True  # a fit is not trusted beyond its samples
         return self.points[spread[is_needed]]
 
+    def forget_fit(self) -> None:
+        self.fitted, self._checked = None, 0
+
     def proposals(self, functions: ComplexArray, is_solved: NDArray[np.bool_]) -> IntArray:
         """The points to solve next. `functions` holds values where the spectrum `is_solved`."""
-        t, known = self._t, np.flatnonzero(is_solved[self.points])
-        samples = functions[self.points[known]]
-        if len(known) == len(t):
+        known = is_solved[self._span].nonzero()[0]
+        if len(known) == len(self._t):
             self.fitted = None
             return self.points[:0]
+        samples = functions[self._span][known]
         if self._checked and self._foretells(samples, known):
             return self.points[:0]
         if self.fitted is None and not is_solved[first := self.first_samples(is_solved)].all():
             return first
-        earlier, fit = self.fitted, self._fit(samples, known)
+        change, is_settled = self._refit(samples, known)
+        self._checked = len(known) * bool(self.error.max() <= self._tolerance)
+        if self._checked:
+            return self.points[:0]
+        if len(known) > min(_MOST_SOLVED * len(self._t), _MOST_SAMPLES):
+            return self.points
+        return self.points[self._most_doubtful(change, known, 0 if is_settled else _GROWTH)]
+
+    def _refit(self, samples: ComplexArray, known: IntArray) -> tuple[FloatArray, bool]:
+        """Sets `fitted` and `error`. Returns how far the fit is from one to fewer samples, and
+        whether it meets its own."""
+        t, earlier, fit = self._t, self.fitted, self._fit(samples, known)
         self._is_node[:], self.fitted = False, fit(t)
         self._is_node[known[fit.support]] = True
         self.fitted[known] = samples
-        self._weights = self._importance(self.fitted, self.points)
+        self._weights = self._importance(self.fitted, self._span)
         change = np.ones(len(t)) if earlier is None else self._size(self.fitted - earlier)
         is_settled = fit.residual <= _FIT * self._tolerance
         if change.max() > self._tolerance and len(known) - len(fit.support) >= _HELD and is_settled:
             kept = self._without_loneliest(known)
             change = self._size(self.fitted - self._fit(samples[kept], known[kept])(t))
         self.error = np.maximum(change, max(change[known].max(), fit.residual))
-        self._checked = len(known) * bool(self.error.max() <= self._tolerance)
-        if self._checked:
-            return self.points[:0]
-        if len(known) > min(_MOST_SOLVED * len(t), _MOST_SAMPLES):
-            return self.points
-        return self.points[self._most_doubtful(change, known, 0 if is_settled else _GROWTH)]
+        return change, is_settled
 
     def _size(self, difference: ComplexArray) -> FloatArray:
-        distance = np.linalg.norm(difference, axis=1) * self._weights
+        parts = difference.view(float)
+        distance = np.sqrt(np.vecdot(parts, parts)) * self._weights
         return np.where(np.isfinite(distance), distance, 1.0)
 
     def _foretells(self, samples: ComplexArray, known: IntArray) -> bool:
@@ -110,15 +122,16 @@ class Piece:
 
     def _most_doubtful(self, change: FloatArray, known: IntArray, growth: float) -> IntArray:
         """The middle of the widest gap, and the worst point of each of the worst gaps."""
-        t, gaps = self._t, [(a + 1, b) for a, b in pairwise(known) if b > a + 1]
+        t, gaps = self._t, [(a + 1, b) for a, b in pairwise(known.tolist()) if b > a + 1]
         if not gaps:
             return np.arange(len(t))
         start, stop = max(gaps, key=lambda gap: t[gap[1]] - t[gap[0] - 1])
         middle = np.clip(np.searchsorted(t, (t[start - 1] + t[stop]) / 2), start, stop - 1)
         # A point beside a solved one tells little that is new.
-        room = np.abs(t[:, None] - t[known]).min(axis=1)
+        nearest = np.searchsorted((t[known[1:]] + t[known[:-1]]) / 2, t)
+        room = np.abs(t - t[known][nearest])
         score = change * np.sqrt(room)
-        worst = np.array([a + np.argmax(score[a:b]) for a, b in gaps if a != start], dtype=int)
+        worst = np.array([a + score[a:b].argmax() for a, b in gaps if a != start], dtype=int)
         worst = worst[np.argsort(-change[worst], kind="stable")]
         doubtful = np.count_nonzero(change[worst] > self._tolerance)
         count = max(_LEAST_PROPOSALS - 1, min(doubtful, int(growth * len(known))))
