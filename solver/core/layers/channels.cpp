@@ -41,10 +41,13 @@ Channels::Channels(const Expansion& expansion, const Setting& setting, Sector se
   // Fixed directions keep a grating's reduced matrices the same from one angle to the next.
   const bool is_planar = expansion.is_grating && parity[1] != 0;
   std::vector<Term> images;
+  terms_.reserve(2 * orders.cols);
+  channels_.reserve(2 * orders.cols);
   for (Index order = 0; order < orders.cols; ++order) {
     if ((parity[0] && orders(0, order) < 0) || (parity[1] && orders(1, order) < 0)) continue;
     const Pair p = is_planar ? Pair{1, 0} : p_direction(k_[order]);
     for (bool is_p : {true, false}) {
+      if (is_planar && is_p != (parity[1] > 0)) continue;  // the mirror in y cancels it
       images.assign({{size(), order, is_p ? p : s_direction(p)}});
       for (int axis : {0, 1}) {
         for (Index i = 0, count = parity[axis] ? length(images) : 0; i < count; ++i) {

@@ -16,6 +16,17 @@ Matrix crossed(const ConstMatrix& amplitudes, const Vector& crossing, Index coun
   return result;
 }
 
+// Unit currents on all channels are how the edge basis asks for the stack's response.
+Matrix act_unless_unit(const Operator& left, const ConstMatrix& right) {
+  if (right.empty() || right.rows != right.cols) return act(left, right);
+  for (Index col = 0; col < right.cols; ++col) {
+    for (Index row = 0; row < right.rows; ++row) {
+      if (right(row, col) != (row == col ? 1.0 : 0.0)) return act(left, right);
+    }
+  }
+  return left.leading(right.rows, right.cols);
+}
+
 ConstMatrix columns_or_nothing(const Matrix& matrix, Index first, Index count) {
   return matrix.empty() ? ConstMatrix() : matrix.columns(first, count);
 }
@@ -87,7 +98,7 @@ Side::Emission Side::emit(const std::vector<Drive>& drives) const {
     sum_into(flux, act(step.interface.conductance, field));
     const Drive& drive = drives[&step - steps_.data()];
     if (!drive.current.empty()) sum_into(flux, Matrix(drive.current));
-    Matrix mismatch = act(inner.magnetic_inverse, flux);
+    Matrix mismatch = act_unless_unit(inner.magnetic_inverse, flux);
     sum_into(mismatch, act(inner.electric_inverse, field));
     if (!drive.outward.empty()) sum_into(mismatch, Matrix(drive.outward), -2);
     Matrix outgoing = step.matching.solve(std::move(mismatch));

@@ -12,7 +12,7 @@ from sheetwave.optics.orders import wavevectors
 from sheetwave.optics.outputs import FAILURE, GENERATED, METHODS, output_coordinates, prefix_of
 from sheetwave.optics.planning.batches import Batch
 from sheetwave.optics.problem import Problem
-from sheetwave.values import ComplexArray, FloatArray
+from sheetwave.values import FloatArray
 
 Named = Iterator[tuple[str, NDArray[Any]]]
 
@@ -79,40 +79,44 @@ def _by_order(
         return
     orders = plan.expansion.orders[plan.reported]
     k = wavevectors(lattice, wave.bloch, orders)
-    p_x, p_y = np.moveaxis(p_directions(k, wave.azimuth)[batch.cases], -1, 0)
-    phase = np.exp(-1j * (orders @ reciprocal_vectors(lattice) @ batch.origin)) * amplitude[:, None]
-    if plan.expansion.edges:
-        # These evanescent orders are only in part among the stack's.
-        windowed = np.abs(k[..., 0]) if lattice.dimensions == 1 else np.linalg.norm(k, axis=-1)
-        phase = phase * (windowed <= WINDOW_START * plan.expansion.edges.cutoff)[batch.cases]
+    p_x, p_y = p_directions(k, wave.azimuth)[batch.cases, None].transpose(3, 0, 1, 2)
+    # Each has the shape (points, sides, orders).
+    e_x, e_y, gamma = plan.results.faces.transpose(2, 0, 1, 3)
+    if wave.incident is not None:
+        is_lit = np.outer(np.arange(2) == plan.from_below, ~orders.any(axis=1))
+        incident = wave.incident[batch.cases, :, None, None] * is_lit
+        e_x, e_y = e_x - incident[:, 0], e_y - incident[:, 1]
+    s, p = p_x * e_y - p_y * e_x, p_x * e_x + p_y * e_y
+    permittivity = wave.permittivity[batch.cases, :2, None]
+    power = gamma.real * np.abs(s) ** 2 + (permittivity / gamma).real * np.abs(p) ** 2
 
     most = problem.reported_orders
     slots = orders[:, 0] + most
     if problem.lattice.dimensions == 2:
         slots = slots * (2 * most + 1) + orders[:, 1] + most
 
-    def spread(values: NDArray[Any]) -> NDArray[Any]:
-        table = np.zeros((len(values), (2 * most + 1) ** problem.lattice.dimensions), values.dtype)
-        table[:, slots] = values
-        return table
+    def by_side(values: NDArray[Any], back: str, through: str) -> Named:
+        size = (2 * most + 1) ** problem.lattice.dimensions
+        table = np.zeros((len(values), 2, size), values.dtype)
+        table[..., slots] = values
+        yield prefix + back, table[:, int(plan.from_below)]
+        yield prefix + through, table[:, 1 - plan.from_below]
 
-    for side, letter in enumerate("tr" if plan.from_below else "rt"):
-        e_x, e_y, gamma = np.moveaxis(plan.results.faces[:, side], 1, 0)
-        if letter == "r" and wave.incident is not None:
-            incident = wave.incident[batch.cases, :, None] * ~orders.any(axis=1)
-            e_x, e_y = e_x - incident[:, 0], e_y - incident[:, 1]
-        s, p = p_x * e_y - p_y * e_x, p_x * e_x + p_y * e_y
-        permittivity: ComplexArray = wave.permittivity[batch.cases, side, None]
-        power = gamma.real * np.abs(s) ** 2 + (permittivity / gamma).real * np.abs(p) ** 2
-        yield f"{prefix}{letter.upper()}_order", spread(power * share[:, None])
-        if "amplitudes" in problem.outputs:
-            yield f"{prefix}{letter}_s", spread(s * phase)
-            yield f"{prefix}{letter}_p", spread(p * np.sqrt(permittivity) / gamma * phase)
+    yield from by_side(power * share[:, None, None], "R_order", "T_order")
+    if "amplitudes" not in problem.outputs:
+        return
+    phase = np.exp(-1j * (orders @ reciprocal_vectors(lattice) @ batch.origin)) * amplitude[:, None]
+    if plan.expansion.edges:
+        # These evanescent orders are only in part among the stack's.
+        windowed = np.abs(k[..., 0]) if lattice.dimensions == 1 else np.linalg.norm(k, axis=-1)
+        phase = phase * (windowed <= WINDOW_START * plan.expansion.edges.cutoff)[batch.cases]
+    yield from by_side(s * phase[:, None], "r_s", "t_s")
+    yield from by_side(p * np.sqrt(permittivity) / gamma * phase[:, None], "r_p", "t_p")
 
 
 def p_directions(k: FloatArray, azimuth: FloatArray) -> FloatArray:
     """±k̂, on the side of the plane of incidence, so that ŝ is the same for all orders in it."""
-    lengths = np.linalg.norm(k, axis=-1, keepdims=True)
+    lengths = np.hypot(k[..., :1], k[..., 1:])
     reference = azimuth[:, None, :]
     unit = np.where(lengths > 0, k / np.where(lengths > 0, lengths, 1), reference)
-    return np.where(np.sum(unit * reference, axis=-1, keepdims=True) < 0, -unit, unit)
+    return np.where(np.vecdot(unit, reference)[..., None] < 0, -unit, unit)
