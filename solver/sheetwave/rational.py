@@ -115,7 +115,7 @@ def _independent(values: np.ndarray, negligible: float) -> ComplexArray:
     # `scipy.linalg.qr` takes longer than LAPACK does on matrices this small.
     factors, pivots = zgeqp3(centred.T)[:2]
     sizes = np.abs(factors.diagonal())
-    count = max(1, np.count_nonzero(sizes > max(negligible, 1e-14 * sizes[0])))
+    count = max(1, int(np.count_nonzero(sizes > max(negligible, 1e-14 * sizes[0]))))
     combinations = np.empty((len(values), count), complex)
     combinations[pivots - 1] = np.triu(factors[:count]).T
     return combinations

@@ -8,6 +8,14 @@ Complex impedance(const Tail::Source& row, const Tail::Source& col) {
   return -0.5 * (col.responses[row.interface].electric + row.responses[col.interface].electric);
 }
 
+// Widths come from differences of edges, so equal ones differ by rounding.
+bool are_alike(const Matrix& first, const Matrix& second) {
+  if (first.rows != second.rows) return false;
+  Matrix difference = first;
+  add_to(difference, second, -1);
+  return squared_norm(difference) <= 1e-28 * squared_norm(first);
+}
+
 }  // namespace
 
 EdgeSystem::EdgeSystem(const Setting& setting, const Patches& patches, const Matrix& transform,
@@ -17,7 +25,9 @@ EdgeSystem::EdgeSystem(const Setting& setting, const Patches& patches, const Mat
   for (Index patch = 0; patch < patches.count(); ++patch) {
     resistance_.push_back(1.0 / nonzero(setting.conductance[patches.plan(patch).sheet].xx));
     add_to(sum.self[patch], patches.overlap(patch), resistance_[patch]);
-    eliminate_interior(patch, std::move(sum.self[patch]), sum.mutual);
+    interiors_.push_back(condense(patch, sum.self));
+    const Index first = patches.first_coupled(patch), outer = patches.coupled(patch);
+    add_to(sum.mutual.block(first, first, outer, outer), interiors_.back()->complement);
   }
   add_stack(sum.mutual, stack, swept_thickness, interfaces);
   factors_ = Lu<Complex>(std::move(sum.mutual));
@@ -27,18 +37,23 @@ ConstMatrix EdgeSystem::transform_of(Index patch) const {
   return transform_.columns(patches_.first_coupled(patch), patches_.coupled(patch));
 }
 
-void EdgeSystem::eliminate_interior(Index patch, Matrix self, MatrixView system) {
-  const Index first = patches_.first_coupled(patch), outer = patches_.coupled(patch);
-  const Index inner = self.rows - outer;
-  Interior interior;
-  if (inner > 0) {
-    interior.factors = Lu<Complex>(Matrix(self.block(outer, outer, inner, inner)));
-    interior.to_coupled = Matrix(self.block(0, outer, outer, inner));
-    interior.from_coupled = interior.factors.solve(Matrix(self.block(outer, 0, inner, outer)));
-    multiply_into(self.leading(outer, outer), interior.to_coupled, interior.from_coupled, -1, 1);
+// A patch like the one before it shares that one's factors.
+std::shared_ptr<const EdgeSystem::Interior> EdgeSystem::condense(
+    Index patch, const std::vector<Matrix>& self) const {
+  const Matrix& own = self[patch];
+  const Index outer = patches_.coupled(patch), inner = own.rows - outer;
+  if (patch > 0 && inner > 0 && patches_.coupled(patch - 1) == outer &&
+      are_alike(own, self[patch - 1])) {
+    return interiors_.back();
   }
-  add_to(system.block(first, first, outer, outer), self.leading(outer, outer));
-  interiors_.push_back(std::move(interior));
+  auto interior = std::make_shared<Interior>();
+  interior->complement = Matrix(own.leading(outer, outer));
+  if (inner == 0) return interior;
+  interior->factors = Lu<Complex>(Matrix(own.block(outer, outer, inner, inner)));
+  interior->to_coupled = Matrix(own.block(0, outer, outer, inner));
+  interior->from_coupled = interior->factors.solve(Matrix(own.block(outer, 0, inner, outer)));
+  multiply_into(interior->complement, interior->to_coupled, interior->from_coupled, -1, 1);
+  return interior;
 }
 
 // Adds Bᴴ Z B over the stack's orders. Patches come interface by interface.
@@ -103,13 +118,13 @@ std::vector<Matrix> EdgeSystem::solve(const std::vector<Matrix>& bare_field,
     scale(sources[patch], resistance_[patch]);
     add_to(part(patch), sources[patch].leading(patches_.coupled(patch), 1));
     if (interior_of(patch).empty()) continue;
-    interiors_[patch].factors.solve_in_place(interior_of(patch));
-    multiply_into(part(patch), interiors_[patch].to_coupled, interior_of(patch), -1, 1);
+    interiors_[patch]->factors.solve_in_place(interior_of(patch));
+    multiply_into(part(patch), interiors_[patch]->to_coupled, interior_of(patch), -1, 1);
   }
   factors_.solve_in_place(coupled);
   for (Index patch = 0; patch < patches_.count(); ++patch) {
     std::copy_n(part(patch).data, patches_.coupled(patch), sources[patch].begin());
-    multiply_into(interior_of(patch), interiors_[patch].from_coupled, part(patch), -1, 1);
+    multiply_into(interior_of(patch), interiors_[patch]->from_coupled, part(patch), -1, 1);
   }
   return sources;
 }

@@ -2,6 +2,8 @@
 //   (M / σ + Bᴴ Z B) c = Bᴴ E⁰ + <b, j_nl> / σ.
 #pragma once
 
+#include <memory>
+
 #include "bases/basis.hpp"
 #include "edge/tail.hpp"
 #include "layers/stack.hpp"
@@ -26,17 +28,17 @@ class EdgeSystem {
   // A_cc - A_ci A_ii⁻¹ A_ic, and afterwards x_i = A_ii⁻¹ (f_i - A_ic x_c).
   struct Interior {
     Lu<Complex> factors;
-    Matrix to_coupled, from_coupled;
+    Matrix to_coupled, from_coupled, complement;
   };
   ConstMatrix transform_of(Index patch) const;
-  void eliminate_interior(Index patch, Matrix self, MatrixView system);
+  std::shared_ptr<const Interior> condense(Index patch, const std::vector<Matrix>& self) const;
   void add_stack(MatrixView system, Stack& stack, double swept_thickness, Index interfaces) const;
 
   const Patches& patches_;
   const Matrix& transform_;
   Tail tail_;
   Vector resistance_;
-  std::vector<Interior> interiors_;
+  std::vector<std::shared_ptr<const Interior>> interiors_;
   Lu<Complex> factors_;
 };
 

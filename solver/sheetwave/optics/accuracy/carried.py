@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 
 from sheetwave.errors import InputError
+from sheetwave.optics.accuracy.cost import affordable_points
 from sheetwave.optics.accuracy.deviation import largest_change
 from sheetwave.optics.accuracy.rungs import Rungs, by_method, rungs_of
 from sheetwave.optics.accuracy.search import search_to_tolerance
@@ -20,8 +21,8 @@ from sheetwave.optics.solve import solve_truncated
 from sheetwave.values import FloatArray, IntArray, take
 
 FEW_ORDERS = 38
-# Where few plane waves stand in for the fitted basis, more of them still cost less than its search.
-_RISES_OF_FEW_ORDERS = 3
+# Of plane waves beside an edge basis or in place of the fitted one, whose search costs far more.
+_MOST_RISES = 3
 
 
 def with_few_orders(problem: Problem) -> tuple[IntArray, Rungs | None]:
@@ -79,10 +80,13 @@ def raise_where_needed(
     """Solve anew, on higher rungs, the points whose `error` is above the tolerance. `step` is the
     one that led up to `values`, which are changed in place."""
     step = step.copy()
-    for _ in range(1 if carried.key[0] == carried.preferred else _RISES_OF_FEW_ORDERS):
+    is_cheap = carried.key[0] != carried.preferred or "basis" in carried.key
+    for _ in range(_MOST_RISES if is_cheap else 1):
         higher = rungs.above(levels)
         is_open = (values["error"] > rungs.problem.numerics.tolerance) & (higher > levels).all(0)
-        if not len(again := np.flatnonzero(is_open)):
+        if len(again := np.flatnonzero(is_open)):
+            again = again[affordable_points(take(rungs.at(higher), again))]
+        if not len(again):
             break
         finer = solve_truncated(take(rungs.at(higher), again))
         last = largest_change(finer, take_points(values, again), rungs.floor[again])

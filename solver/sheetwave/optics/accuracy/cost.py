@@ -12,6 +12,7 @@ from sheetwave.optics.stand_ins import with_stand_ins
 from sheetwave.optics.structure import Structure, by_structure
 from sheetwave.optics.truncation import Truncation, asked_for, truncations_of
 from sheetwave.optics.waves import waves_of
+from sheetwave.values import take
 
 # Without a limit from the user, error control tries no truncation that needs more bytes than this.
 MEMORY_LIMIT = {"plane-waves": 0.8 * 2**30, "fitted": 1.7 * 2**30}
@@ -48,6 +49,14 @@ def is_affordable(problem: Problem, effort: float = 1.0) -> bool:
         memory <= MEMORY_LIMIT["fitted" if is_fitted else "plane-waves"]
         and work <= effort * _WORK_LIMIT
     )
+
+
+def affordable_points(problem: Problem, effort: float = 1.0) -> np.ndarray:
+    """Each point's answer depends on that point alone."""
+    if is_affordable(problem, effort):
+        return np.ones(problem.points, dtype=bool)
+    alone = (take(problem, np.array([point])) for point in range(problem.points))
+    return np.array([is_affordable(point, effort) for point in alone])
 
 
 def cost_of(problem: Problem) -> Cost:

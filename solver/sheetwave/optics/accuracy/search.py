@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sheetwave.optics.accuracy.cost import is_affordable
+from sheetwave.optics.accuracy.cost import affordable_points
 from sheetwave.optics.accuracy.deviation import changes, harmonic_floor
 from sheetwave.optics.accuracy.ladders import ladders_of, truncated
 from sheetwave.optics.accuracy.methods import can_be_fitted, with_method
@@ -204,11 +204,9 @@ class _Search:
             self._levels -= lowered
 
     def _fits(self, points: IntArray, levels: IntArray, effort: float = 1.0) -> np.ndarray:
-        fits = np.ones(len(points), dtype=bool)
-        if len(points) and not is_affordable(self._at(points, levels), effort):
-            for i in range(len(points)):
-                fits[i] = is_affordable(self._at(points[[i]], levels[:, [i]]), effort)
-        return fits
+        if not len(points):
+            return np.ones(0, dtype=bool)
+        return affordable_points(self._at(points, levels), effort)
 
     def _solve(self, points: IntArray, levels: IntArray) -> Values:
         fine = solve_truncated(problem := self._at(points, levels))

@@ -48,9 +48,8 @@ def _ribbon_plan(
     sampling = Sampling(
         cutoff * 2**truncation.level, _KERNEL_NODES if is_even else 9, 2 if is_even else 1
     )
-    blocks = ribbon_blocks(
-        [ribbon[1:] for ribbon in owned], period, truncation.basis, sampling, truncation.is_conical
-    )
+    ribbons = tuple(ribbon[1:] for ribbon in owned)
+    blocks = ribbon_blocks(ribbons, period, truncation.basis, sampling, truncation.is_conical)
     patches = []
     for number, (sheet, _, ribbon) in enumerate(owned):
         half_width, center = float(ribbon.width) / 2, float(ribbon.center)
@@ -58,13 +57,12 @@ def _ribbon_plan(
         mutual += [b.moments.shape[1] for b in blocks if b.col_patch == number != b.row_patch]
         reach = ribbon_reach(sampling.cutoff * half_width, truncation.basis)
         values_x, values_y, weights = ribbon_quadrature(truncation.basis, sum(mixed_bases))
-        edges = np.array([[center - half_width, 0], [center + half_width, 0]])
         patches.append(
             Patch(
                 sheet,
                 2 * max([reach, *mutual]),
                 ribbon_overlap(truncation.basis) * (half_width / period),
-                _surroundings(structure, edges, sampling.cutoff),
+                _ribbon_surroundings(structure, ribbon, sampling.cutoff),
                 values_x,
                 values_y,
                 weights * (half_width / period),
@@ -158,6 +156,12 @@ def _patch_values(
     values = basic.evaluate(finest.nodes[nodes])[:, :, basic.parts[number].functions]
     along_x, along_y = (np.array(values[:, axis].T, complex, order="C") for axis in (0, 1))
     return along_x, along_y, finest.weights[nodes].copy()
+
+
+@lru_cache(maxsize=256)
+def _ribbon_surroundings(structure: Structure, ribbon: Stripe, cutoff: float) -> FloatArray:
+    edges = [[ribbon.center + side * ribbon.width / 2, 0] for side in (-1, 1)]
+    return _surroundings(structure, np.array(edges, dtype=float), cutoff)
 
 
 @lru_cache(maxsize=32)

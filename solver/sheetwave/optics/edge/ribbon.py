@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import roots_legendre
 
 from sheetwave import _core
 from sheetwave.values import ComplexArray, FloatArray
@@ -53,12 +54,13 @@ def ribbon_overlap(basis: int) -> ComplexArray:
 def ribbon_quadrature(basis: int, degree: int) -> tuple[ComplexArray, ComplexArray, FloatArray]:
     """The x parts, the y parts and the weights of a rule for products of functions whose numbers
     add up to `degree`. In θ = arccos u those are trigonometric polynomials."""
-    nodes, weights = legendre.leggauss(math.ceil(math.pi / 4 * degree) + 10)
+    nodes, weights = roots_legendre(math.ceil(math.pi / 4 * degree) + 10)
     angles = math.pi / 2 * (nodes + 1)
     along_x, along_y = ribbon_values(basis, np.cos(angles)).astype(complex)
     return along_x, along_y, math.pi / 2 * weights * np.sin(angles)
 
 
+@lru_cache(maxsize=256)
 def ribbon_reach(cutoff: float, basis: int) -> int:
     """How many functions have a share in the windowed orders. `cutoff` is k × half width."""
     q = np.linspace(0, cutoff, 64)

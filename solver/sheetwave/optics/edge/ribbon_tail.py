@@ -7,8 +7,8 @@ leaves integrals that depend on neither wavelength, angle nor material.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from threading import Lock
 from typing import NamedTuple
@@ -30,6 +30,8 @@ _RANGE = 300
 _MOST_Q = 2e4
 _GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(24)
 _CHUNK = 512
+# At large k the kernel's higher terms fall below this, and are left out.
+_LEAST_TERM = 1e-11
 
 
 def chebyshev_points(count: int) -> FloatArray:
@@ -49,13 +51,10 @@ class Sampling:
     def nodes(self) -> FloatArray:
         return WINDOW_START * self.cutoff / chebyshev_points(self.count) ** (1 / self.power)
 
-    def lagrange(self, k: FloatArray) -> FloatArray:
-        """Each node's polynomial, with shape (count, len(k))."""
-        at_nodes, at = (
-            np.vander((WINDOW_START * self.cutoff / x) ** self.power, self.count)
-            for x in (self.nodes, k)
-        )
-        return np.asarray(np.linalg.solve(at_nodes.T, at.T), dtype=float)
+    def powers(self, k: FloatArray) -> FloatArray:
+        """The polynomials' terms, with shape (count, len(k))."""
+        variable = (WINDOW_START * self.cutoff / k) ** self.power
+        return np.vander(variable, self.count, increasing=True).T
 
 
 class TailBlock(NamedTuple):
@@ -68,8 +67,9 @@ class TailBlock(NamedTuple):
     moments: ComplexArray
 
 
+@lru_cache(maxsize=24)
 def ribbon_blocks(
-    ribbons: Sequence[tuple[int, Stripe]],
+    ribbons: tuple[tuple[int, Stripe], ...],
     period: float,
     basis: int,
     sampling: Sampling,
@@ -91,11 +91,19 @@ def ribbon_blocks(
             # Rounding lets pairs that are alike share their integrals.
             lengths = (float(one.width) / 2, float(other.width) / 2, apart - cell * period)
             first, second, distance = (round(length / period, 12) * period for length in lengths)
-            moments = _moments(first, second, distance, period, basis, sampling, tuple(components))
+            size = int(min(basis, _most_functions(first, second, distance, sampling.cutoff)))
+            moments = _moments(first, second, distance, period, size, sampling, tuple(components))
             blocks += [
                 TailBlock(row, col, c, cell * period, m) for c, m in moments.items() if m.size
             ]
     return tuple(blocks)
+
+
+def _most_functions(first: float, second: float, distance: float, cutoff: float) -> float:
+    """Higher ones do not reach across a gap, so that all larger bases share their integrals."""
+    if not (taper := _taper_across_gap(first, second, distance, cutoff)):
+        return math.inf
+    return math.ceil((taper[1] + 4.5 * taper[2]) * max(first, second)) + 12
 
 
 def _bytes_of(moments: dict[Component, ComplexArray]) -> int:
@@ -123,19 +131,22 @@ def _moments(
         waves = {1: np.cos(k_part * distance)} | (
             {0: np.sin(k_part * distance)} if distance else {}
         )
-        polynomials = sampling.lagrange(k_part) * weights[chunk]
+        powers = sampling.powers(k_part)
+        terms = powers[powers.max(axis=1) > _LEAST_TERM] * weights[chunk]
         for component, total in sums.items():
-            kernels = polynomials * (k_part / sampling.nodes[:, None]) ** _growth(component)
+            kernels = terms * k_part ** _growth(component)
             # The integrand is even or odd in k, and the mixed kernel is odd.
             for n, m in product((0, 1), repeat=2):
                 if (wave := waves.get((m + n + _growth(component)) % 2)) is not None:
                     left = np.ascontiguousarray(cols[component % 2, :, n::2].T)
                     right = np.ascontiguousarray(rows[component // 2, :, m::2])
-                    total[:, n::2, m::2] += (left * (kernels * wave)[:, None]) @ right
+                    total[: len(terms), n::2, m::2] += (left * (kernels * wave)[:, None]) @ right
 
     col, row = np.indices((basis, basis))
     moments = {}
-    for component, total in sums.items():
+    to_nodes = np.linalg.inv(sampling.powers(sampling.nodes))
+    for component, by_term in sums.items():
+        total = np.tensordot(to_nodes / sampling.nodes[:, None] ** _growth(component), by_term, 1)
         integral = np.where((row + col + _growth(component)) % 2 == 1, total, 1j * total)
         whole = first * second / (math.pi * period) * 1j ** ((row - col) % 4) * integral
         static = np.tensordot(
@@ -157,15 +168,22 @@ def _growth(component: Component) -> int:
     return 1 - component // 2 - component % 2
 
 
+def _taper_across_gap(
+    first: float, second: float, distance: float, cutoff: float
+) -> tuple[float, float, float] | None:
+    """Its share, middle and width. The integrand oscillates, so a taper that is slow against the
+    gap changes nothing. None for ribbons that all but touch."""
+    gap = abs(distance) - first - second
+    return (1.0, cutoff + 36 / gap, 8 / gap) if gap * _MOST_Q > 72 * min(first, second) else None
+
+
 def _quadrature(
     first: float, second: float, distance: float, basis: int, cutoff: float
 ) -> tuple[FloatArray, FloatArray]:
     """Nodes and weights for k from the window's start to infinity, with the factor 1 - w²."""
     gap, narrower = abs(distance) - first - second, min(first, second)
-    is_apart = gap * _MOST_Q > 72 * narrower
-    if is_apart:
-        # The integrand oscillates, so a taper that is slow against the gap changes nothing.
-        tapers = [(1.0, cutoff + 36 / gap, 8 / gap)]
+    if across := _taper_across_gap(first, second, distance, cutoff):
+        tapers = [across]
     else:
         # Coincident edges leave errors in 1 / k and 1 / k², which these three tapers cancel.
         top = max(

@@ -26,8 +26,11 @@ _MATERIAL_ERROR = 3.0
 _MOST_AMPLITUDES = 4_000_000
 
 
-def fill_spectrum(problem: Problem, position: FloatArray, tolerance: float) -> Values:
-    """As `solve_truncated`, with `interpolated` and the fit's `error`."""
+def fill_spectrum(
+    problem: Problem, position: FloatArray, tolerance: float, like: Values | None = None
+) -> Values:
+    """As `solve_truncated`, with `interpolated` and the fit's `error`. It starts from the points
+    that were solved for `like`, the same spectrum at another truncation."""
     structure = structure_of(problem)
     waves = waves_of(problem, structure)
     most = max(problem.reported_orders, propagating_orders(structure, waves))
@@ -42,7 +45,7 @@ def fill_spectrum(problem: Problem, position: FloatArray, tolerance: float) -> V
         for channel in channels_of(detailed, structure, waves, position)
     ]
     sources = [source.tensor for source in sources_of(problem, structure)]
-    is_planned = np.zeros(problem.points, dtype=bool)
+    is_planned = like["interpolated"] == 0 if like else np.zeros(problem.points, dtype=bool)
     is_planned[_material_knots(position, waves, sources, tolerance)] = True
     # The harmonic has the pumps' lines too, so its samples mostly serve them.
     fits.reverse()

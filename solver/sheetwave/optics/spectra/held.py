@@ -88,8 +88,8 @@ def _to_tolerance(
     tolerance = np.asarray(rungs.problem.numerics.tolerance)
     fit = min(fit, float(tolerance.min()) / 3)
 
-    def filled(levels: IntArray) -> Values:
-        return fill_spectrum(_held(rungs.at(levels)), position, fit)
+    def filled(levels: IntArray, like: Values | None = None) -> Values:
+        return fill_spectrum(_held(rungs.at(levels)), position, fit, like)
 
     levels = rungs.levels(
         np.array(carried.chosen)
@@ -106,7 +106,7 @@ def _to_tolerance(
     values, coarser, below = filled(levels), [], levels
     for _ in weights:
         below = rungs.below(below).max(axis=1, keepdims=True) + 0 * levels
-        coarser.append(filled(below))
+        coarser.append(filled(below, values))
     while True:
         changes = [largest_change(values, coarse, rungs.floor) for coarse in coarser]
         steps = maximum_filter1d(changes, _NEIGHBOURS)
