@@ -59,9 +59,12 @@ class Rows:
     def samples(self) -> Samples:
         count, length = self.grid.shape[1:]
         places = (self.extra_row - self.first) * length + np.searchsorted(self.x, self.extra_x)
-        row = np.insert(np.arange(count).repeat(length) + self.first, places, self.extra_row)
-        x = np.insert(np.tile(self.x, count), places, self.extra_x)
-        values = np.insert(self.grid.reshape(len(self.grid), -1), places, self.extra, axis=1)
+        row, x = np.arange(count).repeat(length) + self.first, np.tile(self.x, count)
+        values = self.grid.reshape(len(self.grid), -1)
+        if len(places):
+            row, x = np.insert(row, places, self.extra_row), np.insert(x, places, self.extra_x)
+            pairs = zip(values, self.extra, strict=True)
+            values = np.array([np.insert(known, places, extra) for known, extra in pairs])
         known = np.isfinite(values).all(axis=0)
         failed = row[~known] + 1j * x[~known]
         if known.all():
@@ -91,11 +94,12 @@ def batches_of(
         kept = np.flatnonzero((row >= 0) & ~np.isin(extra_x, x))
         kept = kept[np.lexsort((extra_x[kept], row[kept]))]
         row, extra_x, extra = row[kept], extra_x[kept], _known(refined, names, kept)
-    step = max(1, points // len(x))
+    step, is_sorted = max(1, points // len(x)), (np.diff(order) > 0).all()
     for first in range(0, count, step):
         in_batch = slice(*np.searchsorted(row, [first, first + step]))
         places = np.unravel_index(np.arange(first, min(first + step, count)), shape)
-        values = _known(arrays, names, places).take(order, axis=2)
+        values = _known(arrays, names, places)
+        values = values if is_sorted else values.take(order, axis=2)
         yield Rows(first, x, values, row[in_batch], extra_x[in_batch], extra[:, in_batch])
 
 
@@ -121,5 +125,5 @@ def _known(
     arrays: Arrays, names: Sequence[str], chosen: IntArray | tuple[IntArray, ...]
 ) -> FloatArray:
     values = np.array([arrays[name][chosen] for name in names], dtype=float)
-    values[:, ~np.isin(arrays["status"][chosen], HAS_VALUES)] = np.nan
+    values[:, ~np.isin(arrays["status"][chosen], HAS_VALUES, kind="sort")] = np.nan
     return values

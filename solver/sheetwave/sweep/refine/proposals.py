@@ -6,6 +6,7 @@ fifth of the change in its logarithm.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -89,6 +90,7 @@ class _Spectra:
         self.parts = [slice(0, self.linear), slice(self.linear, None)][
             : 1 + bool(request.harmonics)
         ]
+        self.generated = self.f[self.linear :].sum(axis=0)
         # No difference is taken across the end of a row.
         self.width = np.where(np.diff(samples.row) == 0, np.diff(self.x), np.nan)
         self.slopes = np.diff(self.f) / self.width
@@ -122,7 +124,7 @@ class _Spectra:
         """The vertices of parabolas through peaks, and through dips of the linear variables."""
         turns = self.slopes[:, 1:] * self.slopes[:, :-1] < 0
         turns[self.linear :] &= self.bend[self.linear :] < 0
-        variable, left = np.nonzero(turns)
+        variable, left = np.divmod(np.flatnonzero(turns), max(turns.shape[1], 1))
         bend = self.bend[variable, left]
         shift = -(self.slopes[variable, left] / bend + self.width[left]) / 2
         at = left + (shift > 0)
@@ -189,12 +191,12 @@ class _Spectra:
         for order in range(3, _TRACE_ORDER + 1):
             trace = np.diff(trace)
             trace /= self.x[order:] - self.x[:-order]
-        trace = np.abs(trace) * self._trace_scale()
+        trace = np.abs(trace) * self._trace_scale
         if part.start:
             trace /= self._level(np.s_[half - 1 : -half - 1], np.s_[half + 1 : 1 - half])
         else:
             trace /= self.request.ranges[:, None]
-        rough = np.pad(np.nan_to_num(trace.max(axis=0)), half)
+        rough = np.pad(np.fmax(trace.max(axis=0), 0), half)
         rough[np.repeat(lengths <= WINDOW, lengths)] = 0
         beside = np.pad(rough, 1)
         is_top = (rough >= beside[:-2]) & (rough >= beside[2:])
@@ -211,6 +213,7 @@ class _Spectra:
         near, inner = near[long], np.clip(near, first + half, last - half)[long]
         return near, part.start + np.nan_to_num(trace[:, inner - half]).argmax(axis=0)
 
+    @cached_property
     def _trace_scale(self) -> FloatArray:
         """One over the largest divided difference that samples of size one can have."""
         signs = np.ones(len(self.x))
@@ -222,8 +225,7 @@ class _Spectra:
 
     def _level(self, left: slice | IntArray, right: slice | IntArray) -> FloatArray:
         """What a change in the harmonic between these samples is compared with."""
-        total = self.f[self.linear :].sum(axis=0)
-        return (total[left] + total[right]) / 2 + self.request.faintest
+        return (self.generated[left] + self.generated[right]) / 2 + self.request.faintest
 
     def _gain(self, change: FloatArray, variable: IntArray, at: IntArray) -> FloatArray:
         linear = change / self.request.ranges.take(variable, mode="clip")
