@@ -28,7 +28,8 @@ def tolerance(study: str, size: dict, value: float, sample: dict, finest: dict) 
     chosen, found = timed(study, size | {"numerics": {"tolerance": value}})
     exact = sheetwave.solve(study, size | sample | {"numerics": finest}, progress=False)
     print(
-        f"{study}, {found.R.size:,} points at tolerance {value:g}: {chosen:.1f} s, "
+        f"{study}, {found.R.size:,} points{', interpolated,' * ('interpolated' in found)} "
+        f"at tolerance {value:g}: {chosen:.1f} s, "
         f"{chosen / fixed:.1f}× fixed numerics {against_goal(chosen <= 3 * fixed, '3×')}; "
         f"{(found.status == 1).mean().item():.2%} ok; {errors(found, exact, 'R')}",
         flush=True,
@@ -40,8 +41,9 @@ def main() -> None:
     fine = {"method": "fitted", "level": 4}
     tolerance("waveguide-exciton", {}, 1e-3, {"wavelength.count": 101}, fine)
     fine = {"orders": 54, "basis": 24, "harmonic_basis": 90}
-    sample = {"theta.count": 2, "wavelength.count": 151}
-    tolerance("angle-scan", DIRECT | {"theta.count": 21}, 1e-2, sample, fine)
+    sample = DIRECT | {"theta.count": 5, "wavelength.count": 301}
+    tolerance("angle-scan", {}, 1e-2, sample, fine)
+    tolerance("angle-scan", DIRECT | {"theta.count": 101}, 1e-2, sample, fine)
 
     rows = {"theta": ["3 deg", "9 deg", "14 deg", "19 deg"], "wavelength.count": 1501}
     (direct, exact), (filled, found) = (

@@ -172,6 +172,16 @@ def test_a_stack_that_keeps_the_orders_apart(method, phi):
     assert_agree(ribbons(), ribbons(stripe(100, 70, 5 + 1e-9)))
 
 
+@pytest.mark.parametrize("phi", [0, 30])
+def test_equal_ribbons(phi):
+    def ribbons(width):
+        shapes = (shape("stripe", 60, -120), shape("stripe", width, 0), shape("stripe", 60, 130))
+        stack = [sheet(0.01 + 0.2j, *shapes, sigma2=1e-13), layer(3, 200)]
+        return study(400, stack, pump(800, 20, phi, 60), process="SHG", orders=6, basis=40)
+
+    assert_agree(ribbons(60), ribbons(60 + 1e-8))
+
+
 @pytest.mark.parametrize("psi", [0, 90])
 @pytest.mark.parametrize("filling", [2, 2 + 0.1j, -15 + 1j])
 def test_dropping_the_modes_that_decay_across_a_layer(psi, filling):

@@ -118,6 +118,42 @@ def test_a_carried_truncation_holds_its_tolerance_in_any_blocks(tmp_path):
     xr.testing.assert_allclose(stored, found, rtol=1e-6, atol=1e-10)
 
 
+@pytest.mark.parametrize("interpolate", [None, {"along": "wavelength"}])
+def test_a_carried_error_sees_the_orders_at_a_narrow_line_under_ribbons(interpolate):
+    """At 6.24 µm the fewest orders that the edge basis allows put the harmonic 5 % off."""
+    span = {"theta": ["5 deg"], "wavelength.start": "6.2 um", "refine": None}
+    wide = span | {"wavelength.stop": "8.2 um", "wavelength.count": 1001}
+    found = sheetwave.solve(
+        "angle-scan", wide | {"numerics": {"tolerance": 1e-2}, "interpolate": interpolate}
+    )
+    near = span | {"wavelength.stop": "6.28 um", "wavelength.count": 41, "interpolate": None}
+    fine = {"orders": 54, "basis": 24, "harmonic_basis": 64}
+    exact = sheetwave.solve("angle-scan", near | {"numerics": fine})
+    assert (found.status == 1).all()
+    found = found.isel(wavelength=slice(41))
+    for name in ("harmonic_R", "harmonic_T"):
+        assert (abs(found[name].values / exact[name].values - 1) <= 3 * found.error.values).all()
+
+
+def test_few_orders_serve_where_a_plasmon_dies_between_two_edges():
+    """WS₂ has such a plasmon at the harmonic of 240 to 320 nm, some fifty orders out."""
+    band = {"wavelength.start": "240 nm", "wavelength.stop": "320 nm", "wavelength.count": 5}
+    band |= {"height.count": 201, "refine": None}
+    found, exact = (
+        sheetwave.solve("waveguide-exciton", band | {"numerics": numerics})
+        for numerics in ({"tolerance": 1e-3}, {"method": "fitted", "level": 4})
+    )
+    assert (found.status == 1).all() and (found.method != exact.method).mean() > 0.95
+    assert_within_error(found, exact)
+
+
+def test_a_harmonic_that_is_zero_everywhere_is_filled():
+    plain = grating({"n": 1.45}, numerics={"orders": 8}, interpolate={"along": "wavelength"})
+    plain["stack"][0] = {"sheet": {"model": "WS2", "chi2": {"yyy": "100 pm/V"}}}
+    filled = sheetwave.solve(plain)
+    assert filled.interpolated.mean() > 0.5 and (filled.harmonic_R == 0).all()
+
+
 @pytest.mark.slow
 def test_the_quasi_bound_state():
     result = sheetwave.solve("gallery/silicon-metasurface")

@@ -30,6 +30,20 @@ def test_powers_give_poles_in_conjugate_pairs():
     np.testing.assert_allclose(sorted(poles, key=np.imag), [POLES[0].conj(), POLES[0]], atol=1e-9)
 
 
+@pytest.mark.parametrize("nodes", [2, 7, 20])
+def test_the_weights_are_the_last_singular_vector_of_the_loewner_matrix(nodes):
+    random = np.random.default_rng(nodes)
+    x, values = np.linspace(0, 1, 60), random.normal(size=(60, 3, 2)) @ [1, 1j]
+    fit = fit_rational(x, values, 0, support=range(0, 3 * nodes, 3), max_nodes=nodes)
+    others = np.setdiff1d(range(60), fit.support)
+    differences = values[others, :, None] - fit.values.T
+    loewner = (differences / (x[others, None, None] - fit.nodes)).reshape(-1, nodes)
+    sizes = np.linalg.norm(loewner, axis=0)
+    reached = np.linalg.norm(loewner @ fit.weights) / np.linalg.norm(sizes * fit.weights)
+    assert reached == pytest.approx(np.linalg.svd(loewner / sizes).S[-1], rel=1e-2)
+    assert fit.residual == pytest.approx(np.linalg.norm(fit(x) - values, axis=1).max())
+
+
 def test_an_earlier_support_is_extended():
     x = np.linspace(1, 2, 30)
     values = np.exp(9j * x)[:, None] * lines(x)
