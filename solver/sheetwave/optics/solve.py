@@ -1,5 +1,6 @@
 """Solving a block at the truncation that it names: problem, batches, plan, core, outputs."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -53,18 +54,26 @@ def _mean_over_phases(problem: Problem) -> Values:
 
 
 def _solve_coherent(problem: Problem) -> Values:
+    results = blank_results(problem)
+    solve_into(results, problem, batches_of(problem))
+    return results
+
+
+def blank_results(problem: Problem) -> Values:
     sizes = {dim: len(values) for dim, values in output_coordinates(problem).items()}
     results = {
         name: np.zeros((problem.points, *(sizes[dim] for dim in variable.dims)), variable.dtype)
         for name, variable in output_variables(problem).items()
         if variable.kind in SOLVED_KINDS
     }
-    results |= {name: np.zeros(problem.points, dtype=np.uint8) for name in ("method", FAILURE)}
-    for batch in batches_of(problem):
+    return results | {name: np.zeros(problem.points, np.uint8) for name in ("method", FAILURE)}
+
+
+def solve_into(results: Values, problem: Problem, batches: Iterable[Batch]) -> None:
+    for batch in batches:
         for name, values in _solved(problem, batch):
             if name in results:
                 results[name][batch.points] = values.reshape(-1, *results[name].shape[1:])
-    return results
 
 
 def _solved(problem: Problem, batch: Batch) -> Named:

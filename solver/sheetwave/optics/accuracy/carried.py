@@ -23,6 +23,8 @@ from sheetwave.values import FloatArray, IntArray, take
 FEW_ORDERS = 38
 # Of plane waves beside an edge basis or in place of the fitted one, whose search costs far more.
 _MOST_RISES = 3
+# What a rung leaves of an error that goes as 1 / orders.
+_SLOWEST_FALL = 0.7
 
 
 def with_few_orders(problem: Problem) -> tuple[IntArray, Rungs | None]:
@@ -79,7 +81,7 @@ def raise_where_needed(
 ) -> None:
     """Solve anew, on higher rungs, the points whose `error` is above the tolerance. `step` is the
     one that led up to `values`, which are changed in place."""
-    step = step.copy()
+    step, least = step.copy(), carried.least_error
     is_cheap = carried.key[0] != carried.preferred or "basis" in carried.key
     for _ in range(_MOST_RISES if is_cheap else 1):
         higher = rungs.above(levels)
@@ -94,7 +96,8 @@ def raise_where_needed(
         error = np.maximum(
             carried.weight_above * last, min(carried.weight, 0.5) ** 2 * step[again] / 4
         )
-        finer["error"] = np.maximum(error, rungs.least_error(higher)[again])
+        least *= _SLOWEST_FALL
+        finer["error"] = np.maximum(error, rungs.least_error(higher)[again].clip(least))
         if "interpolated" in values:
             finer["interpolated"] = np.zeros(len(again), np.uint8)
         put_points(values, again, finer, rungs.problem.points)

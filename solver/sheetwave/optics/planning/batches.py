@@ -50,85 +50,92 @@ class Batch:
 
 
 def batches_of(block: Problem) -> Iterator[Batch]:
-    for points, problem, structure in by_structure(block):
-        yield from _batches_of_structure(points, problem, structure)
+    for planner in planners_of(block):
+        yield from planner.batches()
 
 
-def _batches_of_structure(
-    points: IntArray, problem: Problem, structure: Structure
-) -> Iterator[Batch]:
-    origin = np.zeros(2)
-    if not structure.is_fitted:
-        structure, origin = centred(structure)
-    thicknesses = [cast(Layer, problem.stack[layer.place]).thickness for layer in structure.layers]
-    swept = _swept_layer(structure, thicknesses)
-    order, starts = runs_of_equal_keys(
-        _case_keys(problem, structure, thicknesses, swept), len(points)
-    )
-    heads, sizes = take(problem, order[starts[:-1]]), np.diff(starts)
+def planners_of(block: Problem) -> Iterator["Planner"]:
+    return (Planner(*part) for part in by_structure(block))
 
-    waves, sources = waves_of(heads, structure), sources_of(heads, structure)
-    truncations, keys = _truncations(heads, structure, waves)
-    reported = problem.reported_orders if problem.outputs & {"orders", "amplitudes"} else 0
-    for group in groups_of_equal_keys(keys, len(sizes)):
-        cases = np.repeat(np.arange(len(group)), sizes[group])
-        case_starts = np.r_[0, np.cumsum(sizes[group])]
-        chosen = order[np.arange(len(cases)) + (starts[group] - case_starts[:-1])[cases]]
-        group_waves = [take(wave, group) for wave in waves]
-        group_sources = [take(source, group) for source in sources]
-        bases = [at_point(truncation, group[0]) for truncation in truncations]
+
+class Planner:
+    """For the `points` of a block that share a structure. Their materials and truncations are
+    evaluated once, however often some of them are asked for."""
+
+    def __init__(self, points: IntArray, problem: Problem, structure: Structure) -> None:
+        self._points, self._problem, self._origin = points, problem, np.zeros(2)
+        if not structure.is_fitted:
+            structure, self._origin = centred(structure)
+        self._structure = structure
+        layers = (cast(Layer, problem.stack[layer.place]) for layer in structure.layers)
+        self._thicknesses = [layer.thickness for layer in layers]
+        self._swept = _swept_layer(structure, self._thicknesses)
+        self._order, self._starts = runs_of_equal_keys(
+            _case_keys(problem, structure, self._thicknesses, self._swept), len(points)
+        )
+        heads = take(problem, self._order[self._starts[:-1]])
+        self._waves, self._sources = waves_of(heads, structure), sources_of(heads, structure)
+        truncations, keys = _truncations(heads, structure, self._waves)
+        self._groups = [
+            (group, [at_point(truncation, group[0]) for truncation in truncations])
+            for group in groups_of_equal_keys(keys, len(self._starts) - 1)
+        ]
+        numerics, count = heads.numerics, len(self._starts) - 1
+        self._eta = np.full(count, numerics.eta, dtype=float)
+        self._phases = np.empty((count, 2), dtype=np.int64)
+        self._phases[:, 0] = numerics.phase
+        self._phases[:, 1] = 1 if numerics.phases is None else numerics.phases
+
+    def batches(self, is_wanted: np.ndarray | None = None) -> Iterator[Batch]:
+        """Of all cases, or of those that hold a point of the block that `is_wanted`."""
+        has_wanted = np.ones(len(self._eta), dtype=bool)
+        if is_wanted is not None:
+            ordered = is_wanted[self._points[self._order]]
+            has_wanted = np.logical_or.reduceat(ordered, self._starts[:-1])
+        for group, bases in self._groups:
+            if len(wanted := group[has_wanted[group]]):
+                yield self._batch(wanted, bases)
+
+    def _batch(self, group: IntArray, bases: list[Any]) -> Batch:
+        problem, structure, origin = self._problem, self._structure, self._origin
+        sizes = self._starts[group + 1] - self._starts[group]
+        cases = np.repeat(np.arange(len(group)), sizes)
+        starts = np.concatenate([[0], np.cumsum(sizes)])
+        chosen = self._order[np.arange(len(cases)) + (self._starts[group] - starts[:-1])[cases]]
+        waves = [take(wave, group) for wave in self._waves]
+        sources = [take(source, group) for source in self._sources]
         if structure.is_fitted:
             from sheetwave.optics.fitted.plan import fitted_plans  # imports SciPy
 
-            fitted = fitted_plans(
-                structure, group_waves, bases, problem.mixing, group_sources, reported
-            )
-            origin, expansions, source_plans, bases = (
-                fitted.origin,
-                fitted.expansions,
-                fitted.sources,
-                fitted.waves,
-            )
+            reported = problem.reported_orders if problem.outputs & {"orders", "amplitudes"} else 0
+            fitted = fitted_plans(structure, waves, bases, problem.mixing, sources, reported)
+            origin, bases = fitted.origin, fitted.waves
+            expansions, source_plans = fitted.expansions, fitted.sources
         else:
             expansions = _expansions(structure, bases, problem.mixing)
-            source_plans = _sources(structure, expansions, problem.mixing, group_sources)
+            source_plans = _sources(structure, expansions, problem.mixing, sources)
 
-        thickness = np.zeros((len(chosen), len(thicknesses) + 1))
-        for column, value in enumerate(thicknesses):
+        thickness = np.zeros((len(chosen), len(self._thicknesses) + 1))
+        for column, value in enumerate(self._thicknesses):
             thickness[:, column] = take(value, chosen)
-        eta = np.full(len(group), take(heads.numerics.eta, group), dtype=float)
         plan = Plan(
             tuple(
-                _wave_plan(problem, expansion, wave, eta, len(chosen))
-                for expansion, wave in zip(expansions, group_waves, strict=True)
+                _wave_plan(problem, expansion, wave, self._eta[group], len(chosen))
+                for expansion, wave in zip(expansions, waves, strict=True)
             ),
             problem.mixing,
             source_plans,
-            case_starts,
-            np.minimum.reduceat(thickness, case_starts[:-1])[:, :-1].copy(),
-            thickness[:, swept].copy(),
-            np.full(
-                (len(group), 2),
-                np.transpose(
-                    np.broadcast_arrays(
-                        *take(
-                            (
-                                heads.numerics.phase,
-                                1 if heads.numerics.phases is None else heads.numerics.phases,
-                            ),
-                            group,
-                        )
-                    )
-                ),
-                dtype=np.int64,
-            ),
-            swept,
+            starts,
+            np.minimum.reduceat(thickness, starts[:-1])[:, :-1].copy(),
+            thickness[:, self._swept].copy(),
+            self._phases[group],
+            self._swept,
             (),
             np.zeros(len(chosen), dtype=np.int64),
         )
         amplitudes = [
             peak_amplitude(take(pump.intensity, chosen), cast(FloatArray, wave.index)[cases])
-            for pump, wave in zip(problem.pumps, group_waves, strict=False)
+            for pump, wave in zip(problem.pumps, waves, strict=False)
         ]
         entries = [
             problem.stack[part.place].entry
@@ -136,13 +143,14 @@ def _batches_of_structure(
             for part in parts
         ]
         source_entries = [source.entry for source in sources]
-        yield Batch(
-            points[chosen],
+        points = self._points[chosen]
+        return Batch(
+            points,
             cases,
             amplitudes,
             structure,
             origin,
-            group_waves,
+            waves,
             bases,
             entries,
             source_entries,

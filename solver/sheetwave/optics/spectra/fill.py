@@ -11,15 +11,16 @@ from sheetwave.optics.outputs import (
     VARIABLES,
     Values,
     output_variables,
-    put_points,
+    take_points,
 )
+from sheetwave.optics.planning.batches import planners_of
 from sheetwave.optics.problem import Problem
-from sheetwave.optics.solve import solve_truncated
+from sheetwave.optics.solve import blank_results, solve_into, solve_truncated
 from sheetwave.optics.spectra.channels import AMPLITUDES, Channel, channels_of, propagating_orders
 from sheetwave.optics.spectra.piece import pieces_between
 from sheetwave.optics.structure import structure_of
 from sheetwave.optics.waves import Wave, sources_of, waves_of
-from sheetwave.values import ComplexArray, FloatArray, IntArray, take
+from sheetwave.values import ComplexArray, FloatArray, IntArray
 
 # The error in a material's own spectrum that the first samples resolve, in tolerances.
 _MATERIAL_ERROR = 3.0
@@ -52,13 +53,15 @@ def fill_spectrum(
     for piece in fits[0].pieces:
         is_planned[piece.first_samples(is_planned)] = True
     wanted = np.flatnonzero(is_planned)
-    values: Values = {}
+    values, planners = blank_results(detailed), list(planners_of(detailed))
     is_solved = np.zeros(problem.points, dtype=bool)
     while len(wanted):
-        solved = solve_truncated(take(detailed, wanted))
+        is_wanted = np.bincount(wanted, minlength=problem.points) > 0
+        for planner in planners:
+            solve_into(values, detailed, planner.batches(is_wanted))
+        solved = take_points(values, wanted)
         if solved[FAILURE].any() or not all(np.isfinite(v).all() for v in solved.values()):
             return _all_solved(problem)
-        put_points(values, wanted, solved, problem.points)
         is_solved[wanted] = True
         for fit in fits:
             fit.record(solved, wanted)
