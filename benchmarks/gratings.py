@@ -2,6 +2,7 @@
 
 import resource
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -33,20 +34,20 @@ def compare(name: str, study: Study, points: Points) -> None:
     peer_name = f"meent at {2 * orders + 1} orders"
     report(name, ours / answers.shape[1], theirs / count, peer_name, goal, check)
     if any(axis.is_interpolated for axis in study.axes):
-        row = {axis: at[0] for axis, at in points.items()} | {"wavelength": points["wavelength"]}
-        problem = replace(study.problem(row), position=points["wavelength"])
-        filled, values = cpu_seconds(lambda: solve_block(problem))
-        check = (
-            f"R differs from our own solved points by {np.abs(values['R'] - answers[0]).max():.0e}"
-        )
-        report(
-            f"{name}, interpolated",
-            filled / problem.points,
-            theirs / count,
-            peer_name,
-            10_000,
-            check,
-        )
+        ours, check = interpolated(study)
+        report(f"{name}, interpolated", ours, theirs / count, peer_name, 10_000, check)
+
+
+def interpolated(study: Study) -> tuple[float, str]:
+    """Over rows from all of the map, since those near normal incidence take more solves."""
+    axes = {axis.name: axis.values for axis in study.axes}
+    wavelength, seconds, difference = axes["wavelength"], [], 0.0
+    for theta in axes["theta"][len(axes["theta"]) // 20 :: len(axes["theta"]) // 10]:
+        direct = study.problem({"theta": theta, "wavelength": wavelength})
+        taken, values = cpu_seconds(partial(solve_block, replace(direct, position=wavelength)))
+        seconds.append(taken / len(wavelength))
+        difference = max(difference, np.abs(values["R"] - solve_block(direct)["R"]).max())
+    return np.mean(seconds), f"R differs from our own solved points by {difference:.0e}"
 
 
 def main() -> None:

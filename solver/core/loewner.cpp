@@ -29,7 +29,8 @@ void fit_weights(const FitSamples& samples, const std::vector<Index>& nodes, Mat
   std::fill_n(misfit, values.cols, 0);
   for (Index k = 0; k < length(others); ++k) {
     Complex denominator = 0;
-    for (Index j = 0; j < least.rows; ++j) denominator += least(j, 0) / (x[others[k]] - x[nodes[j]]);
+    for (Index j = 0; j < least.rows; ++j)
+      denominator += least(j, 0) / (x[others[k]] - x[nodes[j]]);
     const double size = squared_norm(missed.block(k * values.rows, 0, values.rows, 1));
     misfit[others[k]] = squared(denominator) > 0 ? std::sqrt(size / squared(denominator))
                                                  : std::numeric_limits<double>::infinity();
