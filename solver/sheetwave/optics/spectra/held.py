@@ -25,7 +25,8 @@ from sheetwave.values import FloatArray, IntArray, take
 _FEWEST_POINTS = 20
 # A fit may be this loose at most, or it would miss lines altogether.
 _LOOSEST = 2e-2
-# A step can pass through zero along the spectrum, so its neighbours count too.
+# A step can pass through zero along the spectrum, so its neighbours count too, unless pilots
+# have set a least error.
 _NEIGHBOURS = 5
 # All further steps over the next one, if each is a third of the last.
 _REMAINING = 1.5
@@ -109,7 +110,7 @@ def _to_tolerance(
         coarser.append(filled(below, values))
     while True:
         changes = [largest_change(values, coarse, rungs.floor) for coarse in coarser]
-        steps = maximum_filter1d(changes, _NEIGHBOURS)
+        steps = maximum_filter1d(changes, 1 if carried else _NEIGHBOURS)
         error = np.fmax((steps.T * weights).max(axis=1), np.fmax(least, rungs.least_error(levels)))
         error += values["error"]
         is_bad, higher = error > tolerance, rungs.above(levels)
