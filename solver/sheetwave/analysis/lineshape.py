@@ -7,6 +7,7 @@ A line of another shape, such as that of a mode at its cut-off, is measured at h
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.signal import find_peaks, peak_prominences, peak_widths
@@ -22,6 +23,8 @@ _LARGEST_MISFIT = 0.02
 # A peak of any shape is a line if it has lost this share of its height at these distances, in half
 # widths. Fringes and cusps have not.
 _ALONE = (0.8, (5, 8, 13))
+# Or both of these: the tails of a mode at its cut-off fall only as 1 / distance.
+_WITH_TAILS = ((0.5, (5, 8, 13)), (0.8, (20, 35, 60)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,9 @@ def lines_in(samples: Samples, prominence: float, logarithmic: bool) -> Lines:
         good &= np.abs(centre - samples.x[near]) < 4 * half_width + _spacing(samples, near)
         level = samples.values[0, near] if logarithmic else 1.0
         good &= height > prominence * level / 2
-    plain = ~good & _stands_alone(samples, near, measured_half, measured_height)
+    has_fallen = partial(_has_fallen, samples, near, measured_half, measured_height)
+    has_tails = has_fallen(*_WITH_TAILS[0]) & has_fallen(*_WITH_TAILS[1])
+    plain = ~good & (has_fallen(*_ALONE) | has_tails)
     for index in np.flatnonzero(plain):
         in_row = good & (samples.row[near] == samples.row[near[index]])
         reach = 4 * np.minimum(half_width[in_row], 3 * measured_half[index])
@@ -95,10 +100,14 @@ def _candidates(
     return np.concatenate(near), np.concatenate(half_widths), np.concatenate(heights)
 
 
-def _stands_alone(
-    samples: Samples, near: IntArray, half_width: FloatArray, height: FloatArray
+def _has_fallen(
+    samples: Samples,
+    near: IntArray,
+    half_width: FloatArray,
+    height: FloatArray,
+    share: float,
+    distances: tuple[int, ...],
 ) -> np.ndarray:
-    share, distances = _ALONE
     x = samples.x[near, None] + half_width[:, None] * np.r_[distances, np.negative(distances)]
     first, last = samples.bounds(near[:, None])
     at = np.minimum(samples.interval_of(x, near[:, None]) + (x > samples.x[near, None]), last)

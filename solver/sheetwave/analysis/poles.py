@@ -18,6 +18,8 @@ _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_NODES = 24, 400, 48
 _MISFIT = 1e-9
 # The two fits' poles differ by less than this share of the half width.
 _AGREEMENT = 0.1
+# A pole with less than this share of a peak's swing does not explain it.
+_DWARFED = 0.1
 # Fringes are three or more lines of like width, less than this many widths apart.
 _FINESSE, _ALIKE = 3.5, 1.4
 # Nor is anything a line that is wider than this share of the range, or of its own position.
@@ -38,7 +40,15 @@ def resonances_in(samples: Samples, prominence: float, logarithmic: bool) -> Lin
         known = np.concatenate([poles, fringes])
         apart = np.abs(shapes.centre[in_row, None] + 0.5j * shapes.width[in_row, None] - known)
         gap = np.interp(shapes.centre[in_row], x[1:], np.diff(x)) * ~shapes.is_resolved[in_row]
-        in_row = in_row[(apart > 2 * known.imag + 2 * gap[:, None]).all(axis=1)]
+        is_same = apart <= 2 * known.imag + 2 * gap[:, None]
+        is_dwarfed = heights < _DWARFED * shapes.height[in_row, None]
+        is_same[:, : len(poles)] &= ~is_dwarfed
+        is_other = ~is_same.any(axis=1)
+        in_row = in_row[is_other]
+        # A fit follows the tails of a line that is no pole with faint poles about its centre.
+        is_beneath = np.abs(shapes.centre[in_row, None] - poles.real) < poles.imag / 2
+        is_tail = (is_beneath & is_dwarfed[is_other]).any(axis=0)
+        poles, heights = poles[~is_tail], heights[~is_tail]
         columns = [
             np.full(len(poles) + len(in_row), row),
             np.r_[poles.real, shapes.centre[in_row]],
@@ -82,7 +92,12 @@ def _fitted(x: FloatArray, f: FloatArray) -> tuple[ComplexArray, FloatArray, np.
     poles = poles[poles.imag > 1e-9 * np.ptp(x)]
     doubt = np.abs(poles[:, None] - others).min(axis=1, initial=np.inf) / poles.imag
     poles, doubt = poles[doubt < 1], doubt[doubt < 1]
-    return poles, 2 * np.abs(even.residues(poles)[:, 0]) / poles.imag, doubt < _AGREEMENT
+    residues = even.residues(poles)[:, 0]
+    # Noise splits a pole into two that are nearer than the fits can tell. The stronger takes both.
+    are_one = np.abs(poles[:, None] - poles) < _AGREEMENT * poles.imag
+    is_kept = ~(are_one & (np.abs(residues[:, None]) < np.abs(residues))).any(axis=1)
+    heights = 2 * np.abs(are_one @ residues) / poles.imag
+    return poles[is_kept], heights[is_kept], doubt[is_kept] < _AGREEMENT
 
 
 def _are_fringes(poles: ComplexArray) -> np.ndarray:
