@@ -7,7 +7,6 @@ A line of another shape, such as that of a mode at its cut-off, is measured at h
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.signal import find_peaks, peak_prominences, peak_widths
@@ -21,10 +20,10 @@ _WINDOWS = ((3.0, 9), (1.7, 6))
 _AGREEMENT = 0.15
 _LARGEST_MISFIT = 0.02
 # A peak of any shape is a line if it has lost this share of its height at these distances, in half
-# widths. Fringes and cusps have not.
-_ALONE = (0.8, (5, 8, 13))
-# Or both of these: the tails of a mode at its cut-off fall only as 1 / distance.
-_WITH_TAILS = ((0.5, (5, 8, 13)), (0.8, (20, 35, 60)))
+# widths. Fringes and cusps have not. The tails of a mode at its cut-off fall only as 1 / distance,
+# so it may lose a lesser share there, and the rest further out.
+_ALONE, _WITH_TAILS = 0.8, 0.5
+_NEAR, _FAR = (5, 8, 13), (20, 35, 60)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +57,10 @@ def lines_in(samples: Samples, prominence: float, logarithmic: bool) -> Lines:
         good &= np.abs(centre - samples.x[near]) < 4 * half_width + _spacing(samples, near)
         level = samples.values[0, near] if logarithmic else 1.0
         good &= height > prominence * level / 2
-    has_fallen = partial(_has_fallen, samples, near, measured_half, measured_height)
-    has_tails = has_fallen(*_WITH_TAILS[0]) & has_fallen(*_WITH_TAILS[1])
-    plain = ~good & (has_fallen(*_ALONE) | has_tails)
+    nearby, far_off = (
+        _least_fall(samples, near, measured_half, measured_height, at) for at in (_NEAR, _FAR)
+    )
+    plain = ~good & ((nearby > _ALONE) | (nearby > _WITH_TAILS) & (far_off > _ALONE))
     for index in np.flatnonzero(plain):
         in_row = good & (samples.row[near] == samples.row[near[index]])
         reach = 4 * np.minimum(half_width[in_row], 3 * measured_half[index])
@@ -100,19 +100,19 @@ def _candidates(
     return np.concatenate(near), np.concatenate(half_widths), np.concatenate(heights)
 
 
-def _has_fallen(
+def _least_fall(
     samples: Samples,
     near: IntArray,
     half_width: FloatArray,
     height: FloatArray,
-    share: float,
     distances: tuple[int, ...],
-) -> np.ndarray:
+) -> FloatArray:
+    """The share of its height that a peak has lost at all these distances; 0 beyond its row."""
     x = samples.x[near, None] + half_width[:, None] * np.r_[distances, np.negative(distances)]
     first, last = samples.bounds(near[:, None])
     at = np.minimum(samples.interval_of(x, near[:, None]) + (x > samples.x[near, None]), last)
     fallen = (samples.values[0, near, None] - samples.values[0, at]) / height[:, None]
-    return np.all((fallen > share) & (samples.x[first] < x) & (x < samples.x[last]), axis=1)
+    return np.where((samples.x[first] < x) & (x < samples.x[last]), fallen, 0).min(axis=1)
 
 
 def _fit(

@@ -67,6 +67,18 @@ class TailBlock(NamedTuple):
     moments: ComplexArray
 
 
+class _Taper(NamedTuple):
+    """A share of the integrand, which fades as erfc((k - middle) / width)."""
+
+    share: float
+    middle: float
+    width: float
+
+    @property
+    def end(self) -> float:
+        return self.middle + 4.5 * self.width
+
+
 @lru_cache(maxsize=24)
 def ribbon_blocks(
     ribbons: tuple[tuple[int, Stripe], ...],
@@ -103,7 +115,7 @@ def _most_functions(first: float, second: float, distance: float, cutoff: float)
     """Higher ones do not reach across a gap, so that all larger bases share their integrals."""
     if not (taper := _taper_across_gap(first, second, distance, cutoff)):
         return math.inf
-    return math.ceil((taper[1] + 4.5 * taper[2]) * max(first, second)) + 12
+    return math.ceil(taper.end * max(first, second)) + 12
 
 
 def _bytes_of(moments: dict[Component, ComplexArray]) -> int:
@@ -168,13 +180,12 @@ def _growth(component: Component) -> int:
     return 1 - component // 2 - component % 2
 
 
-def _taper_across_gap(
-    first: float, second: float, distance: float, cutoff: float
-) -> tuple[float, float, float] | None:
-    """Its share, middle and width. The integrand oscillates, so a taper that is slow against the
-    gap changes nothing. None for ribbons that all but touch."""
+def _taper_across_gap(first: float, second: float, distance: float, cutoff: float) -> _Taper | None:
+    """The integrand oscillates, so a taper that is slow against the gap changes nothing. None for
+    ribbons that all but touch."""
     gap = abs(distance) - first - second
-    return (1.0, cutoff + 36 / gap, 8 / gap) if gap * _MOST_Q > 72 * min(first, second) else None
+    is_apart = gap * _MOST_Q > 72 * min(first, second)
+    return _Taper(1.0, cutoff + 36 / gap, 8 / gap) if is_apart else None
 
 
 def _quadrature(
@@ -190,13 +201,12 @@ def _quadrature(
             16 * cutoff, (3 * basis**2 + 400) / narrower, _MOST_Q / narrower if gap > 0 else 0
         )
         tapers = [
-            (share, top / by, top / by / 8) for share, by in ((8 / 3, 1), (-2, 2), (1 / 3, 4))
+            _Taper(share, top / by, top / by / 8) for share, by in ((8 / 3, 1), (-2, 2), (1 / 3, 4))
         ]
-    end = tapers[0][1] + 4.5 * tapers[0][2]
     longest = 28 / (abs(distance) + first + second)
     edges = list(np.linspace(WINDOW_START * cutoff, cutoff, 2 + int(cutoff / longest)))
-    while edges[-1] < end:
-        edges.append(edges[-1] + min(longest, edges[-1] / 2, 2 * tapers[-1][2]))
+    while edges[-1] < tapers[0].end:
+        edges.append(edges[-1] + min(longest, edges[-1] / 2, 2 * tapers[-1].width))
     halves = np.diff(edges)[:, None] / 2
     k = (np.array(edges[:-1])[:, None] + halves * (_GAUSS_NODES + 1)).ravel()
     taper = sum(share * erfc((k - middle) / width) / 2 for share, middle, width in tapers)

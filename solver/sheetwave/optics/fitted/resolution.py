@@ -19,6 +19,7 @@ from sheetwave.values import ComplexArray, FloatArray, Integers, substitute
 _DEGREES_A_WAVE = {1: 3.3, 2: 2.6}
 # A plasmon is followed for this many decay lengths, and for at most this many waves a period.
 _DECAYS, _MOST_PLASMONS = 4, {1: 2000, 2: 12}
+# From this `damping` on, a plasmon is gone well within a period.
 _SHORT_LIVED = 4
 # The exponent of the field's singularity for which a level's own grading is deep enough.
 _PLAIN_EXPONENT = 0.6
